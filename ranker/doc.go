@@ -8,10 +8,14 @@
 //
 // # Ties
 //
-// A choice costs ln p(best) − ln p(choice), rounded to a multiple of 2⁻⁴⁴, and
+// A choice costs ln(p(best)/p(choice)), rounded to a multiple of 2⁻⁴⁴, and
 // costs are added as integers, so the order never depends on how a sum was
 // grouped. Between realizations of equal cost, the first event where they differ
 // decides: the one with the more probable activity there comes first, and between
-// equally probable activities the label that sorts first. In a merge the first
-// trace where they differ decides, in favour of its better rank.
+// equally probable activities the label that sorts first.
+//
+// In a merge the first source where they differ decides, in favour of its better
+// rank. So the grouping of a merge never changes the probability at any rank, but
+// it can change the order among equally probable realizations, and with it which
+// of them make the last places.
 package ranker

@@ -1,7 +1,6 @@
 package ranker
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -24,14 +23,15 @@ func (a Alternative) before(b Alternative) bool {
 
 // summary is what the search needs of an event before it changes it.
 type summary struct {
-	best, second Alternative
+	best, second int // indexes into the event
 	sum          float64
 	positive     int
 }
 
 func (e Event) summarize() (summary, error) {
 	var s summary
-	for _, a := range e {
+	var best, second Alternative
+	for i, a := range e {
 		if !(a.Probability > 0) {
 			if a.Probability == 0 {
 				continue
@@ -40,10 +40,11 @@ func (e Event) summarize() (summary, error) {
 		}
 		s.sum += a.Probability
 		s.positive++
-		if a.before(s.second) {
-			s.second = a
-			if a.before(s.best) {
-				s.best, s.second = a, s.best
+		if a.before(second) {
+			second, s.second = a, i
+			if a.before(best) {
+				best, second = a, best
+				s.best, s.second = i, s.best
 			}
 		}
 	}
@@ -67,27 +68,32 @@ func logOf(x float64) float64 {
 	return math.Log(fraction) + float64(exponent)*math.Ln2
 }
 
-// selections is how many choices of an event are found one by one before the
-// rest is sorted. Most events never get past their third.
-const selections = 8
-
-// settle moves the alternative that is the given choice into its place. The
-// earlier choices must be in theirs.
-func (e Event) settle(choice int) {
-	switch {
-	case choice < selections:
-		next := choice
-		for i := choice + 1; i < len(e); i++ {
-			if e[i].before(e[next]) {
-				next = i
-			}
+// after returns the index of the choice that follows the one at previous, or none.
+func (e Event) after(previous int32) int32 {
+	index, next, limit := none, Alternative{}, e[previous]
+	for i, a := range e {
+		if a.before(next) && limit.before(a) {
+			index, next = int32(i), a
 		}
-		e[choice], e[next] = e[next], e[choice]
-	case choice == selections:
-		slices.SortFunc(e[choice:], func(a, b Alternative) int {
-			return cmp.Or(cmp.Compare(b.Probability, a.Probability), cmp.Compare(a.Activity, b.Activity))
-		})
 	}
+	return index
+}
+
+// appendOrder appends the indexes of all the event's choices in order, then none.
+func (e Event) appendOrder(dst []int32) []int32 {
+	start := len(dst)
+	for i, a := range e {
+		if a.Probability > 0 {
+			dst = append(dst, int32(i))
+		}
+	}
+	slices.SortFunc(dst[start:], func(i, j int32) int {
+		if e[i].before(e[j]) {
+			return -1
+		}
+		return 1
+	})
+	return append(dst, none)
 }
 
 // logProduct multiplies many factors and takes one logarithm at the end.

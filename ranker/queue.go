@@ -9,7 +9,7 @@ const (
 	digitBits = 6
 	digits    = 1 << digitBits
 	levels    = (63 + digitBits - 1) / digitBits
-	// A queue stays a plain heap up to spillSize nodes, which covers the usual K.
+	// The heap spills into the buckets past spillSize nodes, which the usual K never reaches.
 	spillSize = 48
 	// A bucket up to sortSize nodes goes to the heap whole instead of being split.
 	sortSize  = 12
@@ -27,7 +27,8 @@ type queue struct {
 	bound    cost
 	filed    int
 	occupied [levels]uint64
-	buckets  *[levels][digits][]node
+	buckets  *[levels][digits]*block
+	blocks   blockPool
 }
 
 func (q *queue) reset(ties *search) {
@@ -38,7 +39,9 @@ func (q *queue) reset(ties *search) {
 	for level, mask := range q.occupied {
 		for ; mask != 0; mask &= mask - 1 {
 			bucket := &q.buckets[level][bits.TrailingZeros64(mask)]
-			*bucket = (*bucket)[:0]
+			for *bucket != nil {
+				*bucket = q.blocks.release(*bucket)
+			}
 		}
 	}
 	q.occupied, q.filed = [levels]uint64{}, 0
@@ -53,24 +56,32 @@ func (q *queue) push(n node) {
 	}
 	level := uint(bits.Len64(uint64(n.cost^q.bound))-1) / digitBits
 	digit := uint(n.cost>>(level*digitBits)) % digits
-	q.buckets[level][digit] = append(q.buckets[level][digit], n)
-	q.occupied[level] |= 1 << digit
+	b := q.buckets[level][digit]
+	if b == nil || b.used == blockSize {
+		b = q.blocks.take(b)
+		q.buckets[level][digit] = b
+		q.occupied[level] |= 1 << digit
+	}
+	b.nodes[b.used] = n
+	b.used++
 	q.filed++
 }
 
 func (q *queue) pop() node {
-	if len(q.heap) == 0 {
-		q.refill()
-	} else if len(q.heap) > spillSize && q.bound == unbounded {
+	if len(q.heap) > spillSize && q.heap[0].cost < q.bound {
 		q.spill()
+	}
+	for len(q.heap) == 0 {
+		q.refill()
 	}
 	return q.popHeap()
 }
 
-// spill starts using the buckets.
+// spill lowers bound to the cheapest node. Nodes that are filed stay in place:
+// they differ from every node of the heap in a higher digit than those that change.
 func (q *queue) spill() {
 	if q.buckets == nil {
-		q.buckets = new([levels][digits][]node)
+		q.buckets = new([levels][digits]*block)
 	}
 	all := q.heap
 	q.bound, q.heap = all[0].cost, all[:0]
@@ -87,20 +98,20 @@ func (q *queue) refill() {
 	}
 	digit := bits.TrailingZeros64(q.occupied[level])
 	bucket := q.buckets[level][digit]
-	q.buckets[level][digit] = bucket[:0]
+	q.buckets[level][digit] = nil
 	q.occupied[level] &^= 1 << digit
-	q.filed -= len(bucket)
 
-	q.bound = bucket[0].cost
-	if len(bucket) <= sortSize {
-		q.bound |= 1<<(level*digitBits) - 1
-	} else {
-		for _, n := range bucket {
-			q.bound = min(q.bound, n.cost)
-		}
+	// The bucket's least possible cost spares a pass to find its least actual one.
+	shift := level * digitBits
+	q.bound = bucket.nodes[0].cost >> shift << shift
+	if bucket.next == nil && bucket.used <= sortSize {
+		q.bound |= 1<<shift - 1
 	}
-	for _, n := range bucket {
-		q.push(n)
+	for ; bucket != nil; bucket = q.blocks.release(bucket) {
+		q.filed -= bucket.used
+		for _, n := range bucket.nodes[:bucket.used] {
+			q.push(n)
+		}
 	}
 }
 
@@ -113,8 +124,12 @@ func (q *queue) before(a, b node) bool {
 
 func (q *queue) pushHeap(n node) {
 	q.heap = append(q.heap, n)
+	q.raise(len(q.heap)-1, n)
+}
+
+// raise puts n into the hole at i, or as far above it as n belongs.
+func (q *queue) raise(i int, n node) {
 	h := q.heap
-	i := len(h) - 1
 	for i > 0 && q.before(n, h[(i-1)/2]) {
 		h[i] = h[(i-1)/2]
 		i = (i - 1) / 2
@@ -130,17 +145,15 @@ func (q *queue) popHeap() node {
 	if len(h) == 0 {
 		return top
 	}
+	// The last node usually belongs near the bottom, so the hole sinks all the way first.
 	i := 0
 	for child := 1; child < len(h); child = 2*i + 1 {
 		if child+1 < len(h) && q.before(h[child+1], h[child]) {
 			child++
 		}
-		if !q.before(h[child], n) {
-			break
-		}
 		h[i] = h[child]
 		i = child
 	}
-	h[i] = n
+	q.raise(i, n)
 	return top
 }

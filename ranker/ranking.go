@@ -34,13 +34,20 @@ type Ranking struct {
 	search  search
 	trace   []Event
 	best    []string
-	seconds []string
-	// ordered holds copies of the events that reached a third choice, and
-	// orderedAt each one's offset there.
-	ordered   Event
-	orderedAt []int
+	leaders []leaders
+	// order lists, for each event that reached a third choice, the indexes of
+	// its choices so far.
+	order []int32
+	// activities names each of the search's options.
+	activities []string
 
 	logBest, log10Count float64
+}
+
+// leaders locates an event's first two choices in the event, and its list in order.
+type leaders struct {
+	best, second int32
+	orderAt      int
 }
 
 // TopK returns the k most probable realizations of a trace, or all if it has
@@ -58,14 +65,14 @@ func TopK(trace []Event, k int) (*Ranking, error) {
 }
 
 // Reset starts over with another trace and finds its best realization. The
-// trace must stay unchanged while the ranking is in use. After an error the
+// trace must stay unchanged until the last Extend or All. After an error the
 // ranking is good only for another Reset.
 func (r *Ranking) Reset(trace []Event) error {
 	r.search.reset(r)
-	r.trace, r.ordered = trace, r.ordered[:0]
+	r.trace, r.order = trace, r.order[:0]
+	r.activities = append(r.activities[:0], "")
 	r.best = resize(r.best, len(trace))
-	r.seconds = resize(r.seconds, len(trace))
-	r.orderedAt = resize(r.orderedAt, len(trace))
+	r.leaders = resize(r.leaders, len(trace))
 	r.search.waiting = slices.Grow(r.search.waiting, len(trace))
 
 	probability, count := logProduct{fraction: 1}, logProduct{fraction: 1}
@@ -74,11 +81,13 @@ func (r *Ranking) Reset(trace []Event) error {
 		if err != nil {
 			return fmt.Errorf("ranker: event %d: %w", position, err)
 		}
-		r.best[position], r.seconds[position] = s.best.Activity, s.second.Activity
+		best := event[s.best]
+		r.best[position] = best.Activity
+		r.leaders[position] = leaders{best: int32(s.best), second: int32(s.second)}
 		if s.positive > 1 {
-			probability.times(s.best.Probability / s.sum)
+			probability.times(best.Probability / s.sum)
 			count.times(float64(s.positive))
-			r.search.addPart(position, s.second.costAgainst(s.best))
+			r.search.addPart(position, event[s.second].costAgainst(best))
 		}
 	}
 	r.logBest, r.log10Count = probability.log(), count.log()/math.Ln10
@@ -88,29 +97,43 @@ func (r *Ranking) Reset(trace []Event) error {
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
+// selections is how many choices of an event are found one by one before all
+// are sorted. Most events never get past their third.
+const selections = 8
+
 func (r *Ranking) choiceCost(position, choice int32) (cost, bool) {
-	size := len(r.trace[position])
-	if int(choice) >= size {
+	event, l := r.trace[position], &r.leaders[position]
+	switch choice {
+	case 2:
+		l.orderAt = len(r.order)
+		room := [selections]int32{l.best, l.second}
+		r.order = append(r.order, room[:]...)
+	case selections:
+		l.orderAt = len(r.order)
+		r.order = event.appendOrder(r.order)
+	}
+	order := r.order[l.orderAt:]
+	if choice < selections {
+		order[choice] = event.after(order[choice-1])
+	}
+	if order[choice] == none {
 		return 0, false
 	}
-	if choice == 2 {
-		r.orderedAt[position] = len(r.ordered)
-		r.ordered = append(r.ordered, r.trace[position]...)
-	}
-	event := r.ordered[r.orderedAt[position]:][:size]
-	if choice == 2 {
-		event.settle(0)
-		event.settle(1)
-	}
-	event.settle(int(choice))
-	if event[choice].Probability == 0 {
-		return 0, false
-	}
-	return event[choice].costAgainst(event[0]), true
+	return event[order[choice]].costAgainst(event[l.best]), true
 }
 
 // Extend finds further ranks until there are k, or none is left.
-func (r *Ranking) Extend(k int) { r.search.extend(k) }
+func (r *Ranking) Extend(k int) {
+	r.search.extend(k)
+	for _, o := range r.search.options[len(r.activities):] {
+		l := r.leaders[o.part]
+		index := l.second
+		if o.choice > 1 {
+			index = r.order[l.orderAt+int(o.choice)]
+		}
+		r.activities = append(r.activities, r.trace[o.part][index].Activity)
+	}
+}
 
 // All yields every realization, most probable first, finding each only when it
 // is asked for. Each one's Changes are the caller's to keep.
@@ -144,12 +167,7 @@ func (r *Ranking) Loss(i int) float64 { return toLoss(r.search.ranks[i].cost) }
 func (r *Ranking) AppendChanges(dst []Change, i int) []Change {
 	start := len(dst)
 	for n := r.search.ranks[i]; n.parent != none; n = r.search.ranks[n.parent] {
-		o := &r.search.options[n.option]
-		activity := r.seconds[o.part]
-		if o.choice > 1 {
-			activity = r.ordered[r.orderedAt[o.part]+int(o.choice)].Activity
-		}
-		dst = append(dst, Change{int(o.part), activity})
+		dst = append(dst, Change{int(r.search.options[n.option].part), r.activities[n.option]})
 	}
 	if len(dst)-start > 1 {
 		slices.SortFunc(dst[start:], func(a, b Change) int { return cmp.Compare(a.Position, b.Position) })

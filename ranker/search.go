@@ -1,6 +1,9 @@
 package ranker
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // cost is a loss of log-probability in fixed point.
 type cost = int64
@@ -11,11 +14,14 @@ const (
 	maxCost cost = math.MaxInt64 / 2
 )
 
+// toCost undoes toLoss exactly for losses up to 512, where a float64 runs out of bits.
 func toCost(loss float64) cost {
-	if loss >= float64(maxCost)*costUnit {
+	if !(loss < float64(maxCost)*costUnit) {
 		return maxCost
 	}
-	return cost(loss/costUnit + 0.5)
+	units := loss / costUnit
+	whole := cost(units)
+	return max(0, whole+cost(2*(units-float64(whole))))
 }
 
 func toLoss(c cost) float64 { return float64(c) * costUnit }
@@ -31,6 +37,7 @@ type option struct {
 	cost         cost
 	part, choice int32
 	slot         int32 // the part's place when ordered by the cost of its second choice
+	firstPart    int32 // the lowest part in this slot and the earlier ones
 	deeper       int32 // the option with the part's next choice
 	sibling      int32 // the second choice of the part in the next slot
 }
@@ -64,7 +71,7 @@ type search struct {
 func (s *search) reset(c chooser) {
 	s.chooser = c
 	s.waiting = s.waiting[:0]
-	s.options = append(s.options[:0], option{slot: -1, deeper: none})
+	s.options = append(s.options[:0], option{slot: -1, firstPart: math.MaxInt32, deeper: none})
 	s.ranks = s.ranks[:0]
 	s.queue.reset(s)
 	s.overflowed = false
@@ -89,6 +96,10 @@ func (s *search) extend(k int) {
 	for len(s.ranks) < k && !s.queue.empty() {
 		n := s.queue.pop()
 		rank := int32(len(s.ranks))
+		if len(s.ranks) == cap(s.ranks) {
+			// Faster than append's growth, without trusting that k ranks exist.
+			s.ranks = slices.Grow(s.ranks, min(k-len(s.ranks), 15*len(s.ranks)))
+		}
 		s.ranks = append(s.ranks, n)
 
 		last := s.options[n.option]
@@ -129,7 +140,7 @@ func (s *search) deeper(index int32) int32 {
 	next := none
 	if c, ok := s.chooser.choiceCost(o.part, o.choice+1); ok {
 		next = int32(len(s.options))
-		s.options = append(s.options, option{cost: max(c, o.cost), part: o.part, choice: o.choice + 1, slot: o.slot, sibling: sibling})
+		s.options = append(s.options, option{cost: max(c, o.cost), part: o.part, choice: o.choice + 1, slot: o.slot, firstPart: o.firstPart, sibling: sibling})
 	}
 	s.options[index].deeper = next
 	return next
@@ -144,7 +155,7 @@ func (s *search) sibling(index int32) int32 {
 	if len(s.waiting) > 0 {
 		p := s.waiting.pop()
 		next = int32(len(s.options))
-		s.options = append(s.options, option{cost: p.second, part: p.part, choice: 1, slot: o.slot + 1})
+		s.options = append(s.options, option{cost: p.second, part: p.part, choice: 1, slot: o.slot + 1, firstPart: min(o.firstPart, p.part)})
 	}
 	s.options[index].sibling = next
 	return next
@@ -156,6 +167,9 @@ func (s *search) precedes(a, b node) bool {
 	firstPart, aFirst := int32(math.MaxInt32), false
 	for a.parent != b.parent || a.option != b.option {
 		x, y := &s.options[a.option], &s.options[b.option]
+		if firstPart <= min(x.firstPart, y.firstPart) {
+			break
+		}
 		part, aBetter, differ := x.part, false, true
 		switch {
 		case x.slot > y.slot:
