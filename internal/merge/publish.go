@@ -1,0 +1,149 @@
+package merge
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/toptrace/toptrace/schemas"
+)
+
+// Output takes what a Stage produces, for one transaction.
+type Output interface {
+	Log(*schemas.LogRanking)
+	// Merge takes a record for the merge topic. A nil value is a tombstone.
+	Merge(key, value []byte)
+	// Expired hears of traces that came after their window's retention.
+	Expired(w Window, traces int64)
+	// Full asks the Stage to stop for now.
+	Full() bool
+}
+
+const (
+	// Provisional revisions of a window are this far apart for each of its ranks.
+	spacingPerRank = 200 * time.Microsecond
+	// MostRetained is how many final windows are kept, whatever their age.
+	MostRetained = 10_000
+)
+
+// Publish revises the windows that gained traces or became final, and expires
+// old ones. With hurry it holds back no provisional revision. It reports whether
+// nothing is left waiting.
+func (s *Stage) Publish(now schemas.Time, hurry bool, out Output) (done bool, err error) {
+	frontier, done := s.frontier(), true
+	for _, id := range slices.SortedFunc(maps.Keys(s.active), Window.compare) {
+		if out.Full() {
+			return false, nil
+		}
+		w := s.active[id]
+		traces, final := w.traces(), id.End < frontier || w.published.expired
+		if traces > w.published.traces || traces == w.published.traces && traces > 0 && final && !w.published.final {
+			wait := time.Duration(w.ranks) * spacingPerRank
+			if !final && !hurry && now >= w.published.at && now < w.published.at+schemas.Time(wait.Microseconds()) {
+				done = false
+				continue
+			}
+			if err := s.revise(id, w, final, now, out); err != nil {
+				return false, fmt.Errorf("log window %v: %w", id.Start, err)
+			}
+		}
+		if w.published.final && traces == w.published.traces {
+			delete(s.active, id)
+			s.nextExpiry = min(s.nextExpiry, s.expiry(w))
+			for _, p := range w.parts {
+				p.candidates, p.decodedEdition = nil, 0
+			}
+		}
+	}
+	s.expire(now, out)
+	return done, nil
+}
+
+func (s *Stage) revise(id Window, w *logWindow, final bool, now schemas.Time, out Output) error {
+	// The clock keeps revisions rising even if the merge topic is lost.
+	next := published{max(w.published.revision+1, s.horizon.revision+1, int64(now/1000)), w.traces(), now, final, w.published.expired}
+	if next.expired {
+		out.Expired(id, next.traces-w.published.traces)
+	} else {
+		var partials []*Partial
+		for _, from := range slices.SortedFunc(maps.Keys(w.parts), origin.compare) {
+			p, err := w.parts[from].partial()
+			if p == nil {
+				return err
+			}
+			partials = append(partials, p)
+		}
+		ranking := Rank(id, s.config.K, partials...)
+		ranking.Final, ranking.Revision, w.ranks = final, next.revision, len(ranking.Realizations)
+		out.Log(ranking)
+	}
+	w.published = next
+	out.Merge(key{kind: kindPublished, window: id}.encode(), next.encode())
+	return nil
+}
+
+func (o origin) compare(p origin) int {
+	return cmp.Or(cmp.Compare(o.partition, p.partition), cmp.Compare(o.serial, p.serial))
+}
+
+func (s *Stage) expiry(w *logWindow) schemas.Time {
+	return w.published.at + schemas.Time(s.config.Retention.Microseconds())
+}
+
+func (s *Stage) expire(now schemas.Time, out Output) {
+	surplus := len(s.windows) - len(s.active) - MostRetained
+	if now < s.nextExpiry && surplus <= 0 {
+		return
+	}
+	before := s.horizon
+	s.nextExpiry = math.MaxInt64
+	for _, id := range slices.SortedFunc(maps.Keys(s.windows), Window.compare) {
+		w := s.windows[id]
+		if s.active[id] != nil {
+			continue
+		}
+		if surplus--; surplus >= 0 || now >= s.expiry(w) {
+			s.forget(id, out.Merge)
+			s.horizon.through = max(s.horizon.through, id.End)
+		} else {
+			s.nextExpiry = min(s.nextExpiry, s.expiry(w))
+		}
+	}
+	if s.horizon != before {
+		out.Merge(key{kind: kindHorizon}.encode(), s.horizon.encode())
+	}
+}
+
+func (s *Stage) forget(id Window, write Write) {
+	w := s.windows[id]
+	for from, p := range w.parts {
+		write(key{kindHeader, id, from, 0}.encode(), nil)
+		for i := range p.chunks {
+			write(key{kindChunk, id, from, i}.encode(), nil)
+		}
+	}
+	write(key{kind: kindPublished, window: id}.encode(), nil)
+	s.horizon.revision = max(s.horizon.revision, w.published.revision)
+	delete(s.windows, id)
+	delete(s.active, id)
+}
+
+// Windows is the number of log windows held.
+func (s *Stage) Windows() int { return len(s.windows) }
+
+// Reset writes the records that empty the merge topic. Only the highest revision
+// stays, so that later ones still rise.
+func (s *Stage) Reset(write Write) {
+	for id := range s.windows {
+		s.forget(id, write)
+	}
+	for partition := range s.progress {
+		write(key{kind: kindProgress, origin: origin{partition: partition}}.encode(), nil)
+	}
+	clear(s.progress)
+	s.horizon.through = math.MinInt64
+	write(key{kind: kindHorizon}.encode(), s.horizon.encode())
+}

@@ -1,0 +1,157 @@
+package window
+
+import (
+	"hash/maphash"
+	"slices"
+	"sort"
+	"unsafe"
+)
+
+// entry locates an event in its case's data. It has no pointer, so that the
+// garbage collector skips open events.
+type entry struct {
+	time           Time
+	at, size       uint32 // of the id and payload together
+	idSize, weight uint16
+	hash           uint16 // of the id
+	last, saved    bool
+}
+
+func (e *entry) id(data []byte) []byte { return data[e.at:][:e.idSize] }
+
+func (e *entry) payload(data []byte) []byte { return data[e.at:][e.idSize:e.size] }
+
+// eventLog is the events of a case's open windows, ordered by time and then by
+// arrival. Overlapping windows share it.
+type eventLog struct {
+	entries []entry
+	data    []byte
+	// index maps the hash of an id to its event's time. Short logs are scanned instead.
+	index map[uint64]Time
+	dead  int32 // bytes of data whose entries were dropped
+	// unsaved counts the entries that the journal lacks.
+	unsaved int32
+}
+
+const indexFrom = 64
+
+var idSeed = maphash.MakeSeed()
+
+// from is the position of the first event at or after t.
+func (l *eventLog) from(t Time) int {
+	if len(l.entries) == 0 || l.entries[0].time >= t {
+		return 0
+	}
+	return l.after(t - 1)
+}
+
+// after is the position of the first event later than t.
+func (l *eventLog) after(t Time) int {
+	n := len(l.entries)
+	if n == 0 || l.entries[n-1].time <= t {
+		return n
+	}
+	return sort.Search(n, func(i int) bool { return l.entries[i].time > t })
+}
+
+// find returns the event with an id, or nil.
+func (l *eventLog) find(id string, hash uint64) *entry {
+	if l.index != nil {
+		t, ok := l.index[hash]
+		if !ok {
+			return nil
+		}
+		if e := l.scan(l.entries[l.from(t):l.after(t)], id, hash); e != nil {
+			return e
+		}
+	}
+	return l.scan(l.entries, id, hash)
+}
+
+func (l *eventLog) scan(entries []entry, id string, hash uint64) *entry {
+	for i := range entries {
+		if e := &entries[i]; e.hash == uint16(hash) && string(e.id(l.data)) == id {
+			return e
+		}
+	}
+	return nil
+}
+
+// insert returns the event's position.
+func (l *eventLog) insert(e *Event, hash uint64) int {
+	position := l.after(e.Time)
+	added := entry{
+		time: e.Time, at: uint32(len(l.data)), size: uint32(len(e.ID) + len(e.Payload)),
+		idSize: uint16(len(e.ID)), weight: e.Weight, hash: uint16(hash), last: e.Last,
+	}
+	l.entries = append(l.entries, added)
+	if position < len(l.entries)-1 {
+		copy(l.entries[position+1:], l.entries[position:])
+		l.entries[position] = added
+	}
+	l.data = append(append(slices.Grow(l.data, int(added.size)), e.ID...), e.Payload...)
+	l.unsaved++
+	if l.index != nil {
+		l.index[hash] = e.Time
+	} else if len(l.entries) >= indexFrom {
+		l.reindex()
+	}
+	return position
+}
+
+func (l *eventLog) reindex() {
+	if l.index = nil; len(l.entries) < indexFrom {
+		return
+	}
+	l.index = make(map[uint64]Time, len(l.entries))
+	for i := range l.entries {
+		l.index[maphash.Bytes(idSeed, l.entries[i].id(l.data))] = l.entries[i].time
+	}
+}
+
+// dropBefore forgets the events earlier than t.
+func (l *eventLog) dropBefore(t Time) {
+	n := l.from(t)
+	for _, e := range l.entries[:n] {
+		l.dead += int32(e.size)
+		if !e.saved {
+			l.unsaved--
+		}
+	}
+	l.entries = l.entries[n:]
+	if int(l.dead) <= len(l.data)/2 {
+		return
+	}
+	old := l.data
+	l.entries, l.data, l.dead = slices.Clone(l.entries), make([]byte, 0, len(old)-int(l.dead)), 0
+	for i := range l.entries {
+		e := &l.entries[i]
+		l.data, e.at = append(l.data, old[e.at:][:e.size]...), uint32(len(l.data))
+	}
+	l.reindex()
+}
+
+func (l *eventLog) memory() int {
+	const perIndexed = 32
+	return cap(l.entries)*int(unsafe.Sizeof(entry{})) + cap(l.data) + len(l.index)*perIndexed
+}
+
+// logPool lends the buffers of closed cases to new ones.
+type logPool []eventLog
+
+func (p *logPool) put(l eventLog) {
+	const most, largest = 256, 16 << 10
+	if len(*p) < most && l.memory() <= largest {
+		*p = append(*p, eventLog{entries: l.entries[:0], data: l.data[:0]})
+	}
+}
+
+func (p *logPool) get() eventLog {
+	last := len(*p) - 1
+	if last < 0 {
+		return eventLog{}
+	}
+	l := (*p)[last]
+	(*p)[last], *p = eventLog{}, (*p)[:last]
+	return l
+}
