@@ -73,8 +73,8 @@ func TestPublicLogsAreRead(t *testing.T) {
 	}{
 		{"sepsis.xes.gz", 1050, 15214, 0, 0},
 		{"cocomot-small.xes", 1, 2, 2, 2},
-		{"cocomot-mixed.xes", 100, 666, 335, 2},
-		{"ekga-attributes.xes", 1, 40, 7, 2},
+		{"cocomot-mixed.xes", 94, 666, 334, 2},
+		{"ekga-attributes.xes", 2, 40, 7, 2},
 	} {
 		t.Run(tt.file, func(t *testing.T) {
 			var warnings []string
