@@ -1,0 +1,77 @@
+package dependent
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/toptrace/toptrace/internal/declare"
+	"github.com/toptrace/toptrace/ranker"
+)
+
+// choice is an alternative of positive probability, as a model sees it.
+type choice struct {
+	ranker.Alternative
+	label
+	cost cost // against the event's most probable choice
+}
+
+func (c *choice) absent() bool { return c.Activity == declare.Absent }
+
+// compare is the order that settles ties between two choices of one event.
+func (c *choice) compare(other *choice) int {
+	if c.Probability != other.Probability {
+		return cmp.Compare(other.Probability, c.Probability)
+	}
+	return cmp.Compare(c.Activity, other.Activity)
+}
+
+// appendChoices appends an event's choices, with Absent last if it is one.
+func (m *Model) appendChoices(dst []choice, event ranker.Event) ([]choice, error) {
+	start, absent := len(dst), -1
+	var highest, sum float64
+	for _, a := range event {
+		if a.Probability == 0 {
+			continue
+		}
+		if !(a.Probability > 0) {
+			return dst, fmt.Errorf("the probability of %q is %v", a.Activity, a.Probability)
+		}
+		if a.Activity == declare.Absent {
+			absent = len(dst)
+		}
+		if a.Probability > highest {
+			highest = a.Probability
+		}
+		sum += a.Probability
+		dst = append(dst, choice{Alternative: a, label: m.label(a.Activity)})
+	}
+	if sum == 0 || math.IsInf(sum, 0) {
+		return dst, errors.New("the probabilities need a positive, finite sum")
+	}
+	if last := len(dst) - 1; absent >= 0 {
+		dst[absent], dst[last] = dst[last], dst[absent]
+	}
+	for i := start; i < len(dst); i++ {
+		dst[i].cost = ChoiceCost(dst[i].Probability, highest)
+	}
+	return dst, nil
+}
+
+// ChoiceCost is the cost of a probability against its event's highest, rounded
+// as package ranker rounds it.
+func ChoiceCost(probability, highest float64) int64 {
+	if ratio := highest / probability; ratio <= math.MaxFloat64 {
+		return toCost(math.Log(ratio))
+	}
+	return toCost(widen(highest).over(widen(probability)).log())
+}
+
+// happened leaves out Absent.
+func happened(choices []choice) []choice {
+	if last := len(choices) - 1; choices[last].absent() {
+		return choices[:last]
+	}
+	return choices
+}

@@ -1,0 +1,103 @@
+package dependent
+
+import "math"
+
+// wide is a number, 0 or more, with an exponent that cannot run out. Scaling a
+// whole layer by one factor would not do: a state that trails by more than a
+// float64 can span may be the only one that survives a later event.
+type wide struct {
+	fraction float64 // 0, or in [0.5, 1)
+	exponent int
+}
+
+var one = widen(1)
+
+func widen(x float64) wide { return scaled(x, 0) }
+
+// scaled is x × 2^exponent.
+func scaled(x float64, exponent int) wide {
+	fraction, e := math.Frexp(x)
+	return wide{fraction, exponent + e}
+}
+
+func (a wide) zero() bool { return a.fraction == 0 }
+
+func (a wide) times(b wide) wide {
+	product := wide{a.fraction * b.fraction, a.exponent + b.exponent}
+	if product.fraction < 0.5 {
+		return wide{2 * product.fraction, product.exponent - 1}
+	}
+	return product
+}
+
+func (a wide) plus(b wide) wide {
+	if a.zero() || !b.zero() && a.exponent < b.exponent {
+		a, b = b, a
+	}
+	return scaled(a.fraction+b.against(a.exponent), a.exponent)
+}
+
+func (a wide) over(b wide) wide { return scaled(a.fraction/b.fraction, a.exponent-b.exponent) }
+
+// against is a / 2^exponent, for an exponent no less than a's. It flushes what
+// would be subnormal to 0.
+func (a wide) against(exponent int) float64 {
+	shift := a.exponent - exponent
+	if shift < -1020 || a.zero() {
+		return 0
+	}
+	return a.fraction * math.Float64frombits(uint64(1023+shift)<<52)
+}
+
+func (a wide) float() float64 { return math.Ldexp(a.fraction, a.exponent) }
+
+func (a wide) log() float64 { return math.Log(2*a.fraction) + float64(a.exponent-1)*math.Ln2 }
+
+// vector is a list of wide numbers, with a copy under one shared exponent for
+// fast sums of products.
+type vector struct {
+	exact    []wide
+	plain    []float64
+	exponent int
+}
+
+// align fills plain, and reports whether any number is positive.
+func (v *vector) align() bool {
+	v.exponent = math.MinInt
+	for _, x := range v.exact {
+		if !x.zero() {
+			v.exponent = max(v.exponent, x.exponent)
+		}
+	}
+	v.plain = resize(v.plain, len(v.exact))
+	for i, x := range v.exact {
+		v.plain[i] = x.against(v.exponent)
+	}
+	return v.exponent != math.MinInt
+}
+
+// dot is the sum of exact[i] × weights[index[i]], for weights of at most
+// heaviest. The vector must be aligned.
+func (v *vector) dot(weights []float64, index []int32, heaviest float64) wide {
+	plain := v.plain[:len(index)]
+	var even, odd float64
+	i := 1
+	for ; i < len(index); i += 2 {
+		even += plain[i-1] * weights[index[i-1]]
+		odd += plain[i] * weights[index[i]]
+	}
+	if i == len(index) {
+		even += plain[i-1] * weights[index[i-1]]
+	}
+	// In this range, whatever underflowed was too small to matter.
+	if sum := even + odd; sum >= 0x1p-900*max(1, heaviest) && sum <= math.MaxFloat64 {
+		return scaled(sum, v.exponent)
+	}
+	var sum wide
+	for i, x := range v.exact {
+		if weight := weights[index[i]]; weight > 0 && !x.zero() {
+			sum = sum.plus(x.times(widen(weight)))
+		}
+	}
+	return sum
+}
