@@ -72,9 +72,9 @@ func (e *Evaluator) advanceJoint(t *Monitor) {
 		return
 	}
 	if len(mass)*len(w.present)*f.width > maxFrontierWords {
-		affordable := maxFrontierWords / (len(w.present) * f.width)
-		t.mass[lostSlot] += f.keepLikeliest(mass, keys, affordable)
-		mass = mass[:affordable]
+		kept, lost := f.keepLikeliest(mass, keys, maxFrontierWords/(len(w.present)*f.width))
+		mass = mass[:kept]
+		t.mass[lostSlot] += lost
 	}
 
 	var broken, followed float64
@@ -94,16 +94,15 @@ func (e *Evaluator) advanceJoint(t *Monitor) {
 	}
 	t.mass[brokenSlot] += broken
 
-	kept := len(f.mass)
+	kept, lost := len(f.mass), 0.0
 	switch {
 	case followed < t.mass[brokenSlot]*0x1p-60 || followed < t.mass[lostSlot]*0x1p-10:
 		// What is left cannot change an exact result, or narrow bounds to speak of.
-		t.mass[lostSlot] += followed
-		kept = 0
+		kept, lost = 0, followed
 	case kept > m.stateLimit:
-		kept = m.stateLimit
-		t.mass[lostSlot] += f.keepLikeliest(f.mass, f.keys, kept)
+		kept, lost = f.keepLikeliest(f.mass, f.keys, m.stateLimit)
 	}
+	t.mass[lostSlot] += lost
 	t.mass = replaceTail(t.mass, m.fixedSlots, f.mass[:kept], m.stateLimit)
 	t.keys = replaceTail(t.keys, len(t.keys)-len(keys), f.keys[:kept*f.width], m.stateLimit*f.width)
 }

@@ -30,7 +30,7 @@ func (f *frontier) key(i int) []uint64 { return f.keys[i*f.width:][:f.width] }
 // spare is where the caller writes a key before add.
 func (f *frontier) spare() []uint64 { return f.key(len(f.mass)) }
 
-// add gives more probability to the state whose key is in spare.
+// add gives more probability to a state. The key must be the spare one.
 func (f *frontier) add(key []uint64, mass float64) {
 	var hash uint64
 	for _, word := range key {
@@ -51,9 +51,9 @@ func (f *frontier) add(key []uint64, mass float64) {
 	}
 }
 
-// keepLikeliest moves the limit likeliest states to the front, and returns the
-// probability of the others. There must be more than limit.
-func (f *frontier) keepLikeliest(mass []float64, keys []uint64, limit int) (lost float64) {
+// keepLikeliest moves up to limit of the likeliest states to the front, and
+// returns how many, and the probability of the others. There must be more than limit.
+func (f *frontier) keepLikeliest(mass []float64, keys []uint64, limit int) (kept int, lost float64) {
 	f.ranks = f.ranks[:0]
 	for _, p := range mass {
 		f.ranks = append(f.ranks, rank(p))
@@ -64,19 +64,21 @@ func (f *frontier) keepLikeliest(mass []float64, keys []uint64, limit int) (lost
 	room := limit
 	f.ties = f.ties[:0]
 	for i, p := range mass {
-		if rank(p) > cutoff {
-			room--
-		} else if rank(p) == cutoff {
+		r := rank(p)
+		room -= isLess(cutoff, r)
+		if r == cutoff {
 			f.ties = append(f.ties, i)
 		}
 	}
-	slices.SortFunc(f.ties, func(i, j int) int { return slices.Compare(key(i), key(j)) })
-	for _, i := range f.ties[room:] {
-		lost += mass[i]
-		mass[i] = 0
+	if len(f.ties) > room {
+		slices.SortFunc(f.ties, func(i, j int) int { return slices.Compare(key(i), key(j)) })
+		for _, i := range f.ties[room:] {
+			lost += mass[i]
+			mass[i] = 0
+		}
 	}
 
-	kept := 0
+	cutoff = max(cutoff, 1)
 	for i, p := range mass {
 		if rank(p) < cutoff {
 			lost += p
@@ -86,7 +88,7 @@ func (f *frontier) keepLikeliest(mass []float64, keys []uint64, limit int) (lost
 		copy(key(kept), key(i))
 		kept++
 	}
-	return lost
+	return kept, lost
 }
 
 // rank orders probabilities by their first nine digits or so, so that the order
@@ -116,14 +118,18 @@ func largest(values []uint64, n int) uint64 {
 	return values[len(values)-n]
 }
 
-// partition moves the values above the pivot to the front and counts them,
-// without a branch that depends on them.
+// partition moves the values above the pivot to the front and counts them.
 func partition(values []uint64, pivot uint64) int {
 	above := 0
 	for i, v := range values {
 		values[i], values[above] = values[above], v
-		_, isAbove := bits.Sub64(pivot, v, 0)
-		above += int(isAbove)
+		above += isLess(pivot, v)
 	}
 	return above
+}
+
+// isLess is 1 if x < y, and else 0, with no branch to mispredict.
+func isLess(x, y uint64) int {
+	_, borrow := bits.Sub64(x, y, 0)
+	return int(borrow)
 }

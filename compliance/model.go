@@ -19,9 +19,14 @@ const MaxRules = 2000
 // Limits for [Compile] on the joint states that a trace keeps for [Model.Any].
 // With up to 64 rules a state takes 24 bytes.
 const (
-	BatchStateLimit  = 4096 // for files, where one trace is open at a time
-	StreamStateLimit = 32   // for streams, where every open trace pays
-	MaxStateLimit    = 1 << 20
+	// BatchStateLimit suits files, where one trace is open at a time.
+	BatchStateLimit = 4096
+	// StreamStateLimit asks for 512 divided by the number of rules, and at least
+	// 8. That keeps a few rules exact, and many rules, which outgrow any limit
+	// that every open trace could afford, cheap.
+	StreamStateLimit = 0
+	// MaxStateLimit is the largest limit.
+	MaxStateLimit = 1 << 20
 )
 
 // A class is an activity as the whole model sees it.
@@ -53,6 +58,9 @@ type Model struct {
 func Compile(rules []Rule, stateLimit int) (*Model, error) {
 	if len(rules) == 0 || len(rules) > MaxRules {
 		return nil, fmt.Errorf("a model needs from 1 to %d rules, not %d", MaxRules, len(rules))
+	}
+	if stateLimit == StreamStateLimit {
+		stateLimit = max(512/len(rules), 8)
 	}
 	if stateLimit < 1 || stateLimit > MaxStateLimit {
 		return nil, fmt.Errorf("the state limit must be from 1 to %d, not %d", MaxStateLimit, stateLimit)

@@ -55,12 +55,15 @@ func (t *Monitor) flush(from int) {
 
 func (m *Model) emptyMonitor() Monitor {
 	t := Monitor{mass: make([]float64, m.fixedSlots+1), keys: make([]uint64, m.product.blocks+2*m.product.width)}
-	for _, c := range m.chains {
+	t.mass[m.fixedSlots] = 1
+	for rule, c := range m.chains {
 		if c.live > 0 {
 			t.mass[c.first] = 1
+		} else if m.automata[rule].Doomed(0) { // Exclusive Choice[a, a] can never hold
+			t.mass[c.doomed], t.mass[brokenSlot], t.mass[m.fixedSlots] = 1, 1, 0
+			t.keys[rule/64] |= 1 << (rule % 64)
 		}
 	}
-	t.mass[m.fixedSlots] = 1
 	return t
 }
 
