@@ -7,6 +7,9 @@
 Exits with 1 if any verdict differs, or if the cases or rules are not the same.
 """
 
+# Declare4Py has no type information, and need not be installed to check this file.
+# mypy: disable-error-code="import-untyped, import-not-found"
+
 import argparse
 import json
 import re

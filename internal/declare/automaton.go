@@ -83,13 +83,13 @@ func (r Rule) explore() []state {
 	twice := r.A == r.B
 	distinct := r.Template.Arity() == 2 && !twice
 	var states []state
-	for i := 0; i < len(memories); i++ {
-		m := memories[i]
+	for len(states) < len(memories) {
+		m := memories[len(states)]
 		states = append(states, state{accepting: r.holds(m), next: [Symbols]int{
 			Other:  number(r.after(m, false, false)),
 			First:  number(r.after(m, true, twice)),
 			Second: number(r.after(m, false, distinct)),
-			Skip:   i,
+			Skip:   len(states),
 		}})
 	}
 	return states
