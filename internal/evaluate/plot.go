@@ -22,18 +22,19 @@ type curve struct {
 type panel struct {
 	title       string
 	logarithmic bool
+	legendAbove bool // rather than below the curves
 	curves      []curve
 }
 
 var panels = [][]panel{{
-	{"Probability", true, []curve{
+	{title: "Probability", logarithmic: true, curves: []curve{
 		{"F_K(K)", func(p point) float64 { return p.coverage }},
 		{"P(L1)", func(p point) float64 { return p.best }},
 	}},
-	{"Gain: F_K(K) / P(L1)", true, []curve{{"", point.gain}}},
+	{title: "Gain: F_K(K) / P(L1)", logarithmic: true, curves: []curve{{"", point.gain}}},
 }, {
-	{"Mean distance from rank 1, d_avg", false, []curve{{"", func(p point) float64 { return p.distance }}}},
-	{"Time in milliseconds", true, []curve{
+	{title: "Mean distance from rank 1, d_avg", curves: []curve{{"", func(p point) float64 { return p.distance }}}},
+	{title: "Time in milliseconds", logarithmic: true, legendAbove: true, curves: []curve{
 		{"toptrace", func(p point) float64 { return 1000 * p.rankerTime }},
 		{"paper's procedure", func(p point) float64 { return 1000 * p.paperTime }},
 		{"brute force", func(p point) float64 { return 1000 * p.bruteForceTime }},
@@ -112,7 +113,7 @@ func (panel panel) plot(s sweep, points []point) (*plot.Plot, error) {
 		}
 	}
 
-	p.Legend.Top = true
+	p.Legend.Left, p.Legend.Top, p.Legend.Padding, p.Legend.XOffs = true, panel.legendAbove, 3, 8
 	if s.logarithmic {
 		useDecades(&p.X, 0)
 	} else {
@@ -120,10 +121,13 @@ func (panel panel) plot(s sweep, points []point) (*plot.Plot, error) {
 	}
 	switch {
 	case !panel.logarithmic:
-		p.Y.Min, p.Y.Max = 0, 1.1*p.Y.Max
+		p.Y.Min = 0
 		useEvenTicks(&p.Y)
-	case len(panel.curves) > 1:
+	case panel.legendAbove:
 		useDecades(&p.Y, legendRoom)
+	case len(panel.curves) > 1:
+		p.Y.Min /= 10 // room for the legend
+		useDecades(&p.Y, 0)
 	default:
 		useDecades(&p.Y, 0)
 	}
