@@ -1,12 +1,16 @@
 package window
 
 import (
+	"math"
 	"slices"
 	"sort"
 )
 
 // Sessions depend only on the set of events: neighbours in time share a window
 // unless they are more than a gap apart or a last lies between them.
+
+// formerStartWeight is added to an event that makes Replaces grow.
+const formerStartWeight = 32
 
 func (s *Store[S]) addToSession(c *caseState[S], e *Event, hash uint64) Outcome {
 	if e.Time <= c.closedThrough {
@@ -24,6 +28,7 @@ func (s *Store[S]) addToSession(c *caseState[S], e *Event, hash uint64) Outcome 
 	ends := e.Last || before != nil && before.endsAtLast
 	if !ends && i < len(c.windows) && c.windows[i].start-e.Time <= s.gap {
 		after = c.windows[i]
+		e.Weight += min(formerStartWeight, math.MaxUint16-e.Weight)
 	}
 	if full := s.fullSession(before, after, e); full != nil {
 		s.closeThrough(full, ByLimit)

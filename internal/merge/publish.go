@@ -30,9 +30,8 @@ const (
 )
 
 // Publish revises the windows that gained traces or became final, and expires
-// old ones. With hurry it holds back no provisional revision. It reports whether
-// nothing is left waiting.
-func (s *Stage) Publish(now schemas.Time, hurry bool, out Output) (done bool, err error) {
+// old ones. It reports whether nothing is left waiting.
+func (s *Stage) Publish(now schemas.Time, out Output) (done bool, err error) {
 	frontier, done := s.frontier(), true
 	for _, id := range slices.SortedFunc(maps.Keys(s.active), Window.compare) {
 		if out.Full() {
@@ -42,7 +41,7 @@ func (s *Stage) Publish(now schemas.Time, hurry bool, out Output) (done bool, er
 		traces, final := w.traces(), id.End < frontier || w.published.expired
 		if traces > w.published.traces || traces == w.published.traces && traces > 0 && final && !w.published.final {
 			wait := time.Duration(w.ranks) * spacingPerRank
-			if !final && !hurry && now >= w.published.at && now < w.published.at+schemas.Time(wait.Microseconds()) {
+			if !final && now >= w.published.at && now < w.published.at+schemas.Time(wait.Microseconds()) {
 				done = false
 				continue
 			}
