@@ -72,10 +72,15 @@ func (b *builder) describe(p place) string {
 
 // at gives an error its place, unless it has one.
 func (b *builder) at(p place, err error) error {
-	if below := (*plain.Error)(nil); err == nil || errors.As(err, &below) {
+	if err == nil || hasLine(err) {
 		return err
 	}
 	return fmt.Errorf("%s: %w", b.describe(p), err)
+}
+
+func hasLine(err error) bool {
+	_, ok := errors.AsType[*plain.Error](err)
+	return ok
 }
 
 func (b *builder) newGroup(name string) uint32 {

@@ -2,7 +2,6 @@ package logfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -106,8 +105,8 @@ func (b *builder) joinParts(d *draft, dropped *repeats) error {
 		if err != nil && e.ID != "" && dropRepeatedRows(e, d.places[run[len(run)-1]], dropped) {
 			err = b.validator.Validate(e)
 		}
-		if err != nil && e.ID == "" {
-			err = fmt.Errorf("%w (rows with the same case and time are one event, unless --id-column tells them apart)", err)
+		if err != nil {
+			err = fmt.Errorf("%w (rows with the same case and id, or else time, are one event: see --id-column and --probability-column)", err)
 		}
 		return b.at(d.places[run[0]], err)
 	})
@@ -121,5 +120,3 @@ func dropRepeatedRows(e *schemas.Event, p place, dropped *repeats) bool {
 	}
 	return len(e.Activities) < before
 }
-
-var errNoKey = errors.New("the row has neither an id nor a time, so the alternatives of one event cannot be told; name a column with --id-column or --time-column")

@@ -1,15 +1,12 @@
 package logfile
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/toptrace/toptrace/schemas"
 )
-
-var errEmptySource = errors.New("it is empty; give a distribution, or remove the attribute if the event is certain")
 
 func isTrue(a *element) bool {
 	return a != nil && (strings.EqualFold(a.value, "true") || a.value == "1")

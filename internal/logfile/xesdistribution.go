@@ -1,6 +1,7 @@
 package logfile
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -50,7 +51,7 @@ func (x *xesReader) readActivities(e *schemas.Event) error {
 			e.Activity = ""
 		}
 	case source.value == "":
-		err = errEmptySource
+		err = errors.New("it is empty; give a distribution, or remove the attribute if the event is certain")
 	case source.key == x.labelKey, x.opts.Distribution != "" && !distributionKey.MatchString(source.key):
 		e.Activities = append(e.Activities, schemas.Alternative{Activity: source.value, Probability: 1})
 	default:
@@ -239,5 +240,7 @@ func sum(alternatives []schemas.Alternative) (total float64) {
 	return total
 }
 
-// nearOne is the validator's test of a sum.
-func nearOne(total float64) bool { return math.Abs(total-1) <= 0.02+1e-12 }
+// sumSlack is how far from 1 the validator lets a sum be.
+const sumSlack = 0.02 + 1e-12
+
+func nearOne(total float64) bool { return math.Abs(total-1) <= sumSlack }

@@ -117,10 +117,10 @@ func (x *xmlReader) each(visit func(element) error) error {
 func (x *xmlReader) skip(element) error { return x.each(x.skip) }
 
 func (x *xmlReader) explain(err error) error {
-	if below := (*plain.Error)(nil); errors.As(err, &below) {
+	if hasLine(err) {
 		return err
 	}
-	if syntax := (*xml.SyntaxError)(nil); errors.As(err, &syntax) {
+	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		if strings.Contains(syntax.Msg, "unexpected EOF") {
 			err = errors.New("the XML is cut off; copy or write the file again")
 		} else {
