@@ -120,7 +120,11 @@ func enumerate(t failer, rules []compliance.Rule, trace []ranker.Event, closed b
 		}
 		violated := make([]bool, len(truths))
 		for i, rule := range rules {
-			violated[i] = declaretest.Violates(rule, activities, closed)
+			if i > 0 && rule == rules[i-1] {
+				violated[i] = violated[i-1]
+			} else {
+				violated[i] = declaretest.Violates(rule, activities, closed)
+			}
 		}
 		violated[len(rules)] = slices.Contains(violated, true)
 		for i := range truths {
