@@ -75,3 +75,33 @@ func happened(choices []choice) []choice {
 	}
 	return choices
 }
+
+// transition is the model's weight and cost for a choice after a class.
+func (m *Model) transition(from int32, c *choice) (wide, cost) {
+	if c.absent() {
+		return one, 0
+	}
+	return widen(m.weights.next[from][c.class]), m.costs.next[from][c.class]
+}
+
+// pathWeight is one realization's weight, and the cost by which it is ranked.
+type pathWeight struct {
+	weight wide
+	cost   longCost
+}
+
+func (m *Model) weigh(path []choice, closed bool) pathWeight {
+	p, class := pathWeight{weight: one}, initial
+	for i := range path {
+		c := &path[i]
+		weight, cost := m.transition(class, c)
+		p = pathWeight{p.weight.times(weight).times(widen(c.Probability)), p.cost.plus(cost + c.cost)}
+		if !c.absent() {
+			class = c.class
+		}
+	}
+	if closed {
+		p = pathWeight{p.weight.times(widen(m.weights.end[class])), p.cost.plus(m.costs.end[class])}
+	}
+	return p
+}

@@ -65,7 +65,8 @@ func (l *lattice) choicesAt(position int) []choice {
 
 // solve unfolds the model and finds every node's best completion.
 func (l *lattice) solve(m *Model, trace []ranker.Event, closed bool, broken *declare.Automaton) error {
-	l.model, l.closed, l.broken = m, closed, broken
+	l.begin(m, broken)
+	l.closed = closed
 	if err := l.unfold(trace); err != nil {
 		return err
 	}
@@ -78,16 +79,21 @@ func (l *lattice) solve(m *Model, trace []ranker.Event, closed bool, broken *dec
 	return nil
 }
 
-func (l *lattice) unfold(trace []ranker.Event) (err error) {
-	states := len(l.model.required.next)
-	if l.broken != nil {
-		states *= l.broken.States()
+// begin empties all but the choices.
+func (l *lattice) begin(m *Model, broken *declare.Automaton) {
+	l.model, l.broken = m, broken
+	states := len(m.required.next)
+	if broken != nil {
+		states *= broken.States()
 	}
 	l.groupOf = resize(l.groupOf, states)
-	l.choices, l.links = l.choices[:0], l.links[:0]
 	l.layers = append(l.layers[:0], layer{})
-	l.groups = append(l.groups[:0], group{})
-	l.nodes = append(l.nodes[:0], node{class: initial})
+	l.groups, l.nodes, l.links = l.groups[:0], l.nodes[:0], l.links[:0]
+}
+
+func (l *lattice) unfold(trace []ranker.Event) (err error) {
+	l.choices = l.choices[:0]
+	l.groups, l.nodes = append(l.groups, group{}), append(l.nodes, node{class: initial})
 	for position, event := range trace {
 		if l.choices, err = l.model.appendChoices(l.choices, event); err != nil {
 			return fmt.Errorf("dependent: event %d: %w", position, err)

@@ -15,6 +15,7 @@ type Ranking struct {
 	search    search
 	best      []string
 	bestNodes []int32
+	path      []choice // the best
 	logBest   float64
 	taken     []int32 // the detours of one rank
 }
@@ -36,14 +37,14 @@ func (r *Ranking) Reset(trace []ranker.Event, closed bool) error {
 	}
 	r.search.start()
 	r.best, r.bestNodes = r.best[:0], append(r.bestNodes[:0], 0)
-	weight := newPathWeight(r.model)
+	r.path = r.path[:0]
 	for position := range trace {
 		v := r.search.visitOf(r.bestNodes[position])
 		c := &l.choicesAt(position)[v.choice]
 		r.best, r.bestNodes = append(r.best, c.Activity), append(r.bestNodes, v.to)
-		weight.take(c)
+		r.path = append(r.path, *c)
 	}
-	r.logBest = min(0, weight.finish(closed).over(l.totalWeight()).log())
+	r.logBest = min(0, r.model.weigh(r.path, closed).weight.over(l.totalWeight()).log())
 	return nil
 }
 
@@ -123,26 +124,3 @@ func (r *Ranking) MeanDistance() float64 {
 // Log10Realizations is the base-10 logarithm of how many realizations have a
 // positive weight. Unless all do, each call takes a pass over the lattice.
 func (r *Ranking) Log10Realizations() float64 { return r.search.count().log() / math.Ln10 }
-
-// pathWeight multiplies out the weight of one realization.
-type pathWeight struct {
-	model  *Model
-	class  int32
-	weight wide
-}
-
-func newPathWeight(m *Model) pathWeight { return pathWeight{m, initial, one} }
-
-func (p *pathWeight) take(c *choice) {
-	p.weight = p.weight.times(widen(c.Probability))
-	if !c.absent() {
-		p.weight, p.class = p.weight.times(widen(p.model.weights.next[p.class][c.class])), c.class
-	}
-}
-
-func (p *pathWeight) finish(closed bool) wide {
-	if closed {
-		return p.weight.times(widen(p.model.weights.end[p.class]))
-	}
-	return p.weight
-}

@@ -2,6 +2,7 @@ package dependent
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/toptrace/toptrace/internal/transitions"
@@ -107,3 +108,16 @@ func newCostTable(weights table[float64], shift uint) *costTable {
 func toCost(loss float64) cost { return cost(math.Floor(loss/CostUnit + 0.5)) }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// longCost is a sum of any number of costs, in 128 bits.
+type longCost struct {
+	high int64
+	low  uint64
+}
+
+func (a longCost) plus(c cost) longCost {
+	low, carry := bits.Add64(a.low, uint64(c), 0)
+	return longCost{a.high + c>>63 + int64(carry), low}
+}
+
+func (a longCost) less(b longCost) bool { return a.high < b.high || a.high == b.high && a.low < b.low }

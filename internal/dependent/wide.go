@@ -39,8 +39,8 @@ func (a wide) plus(b wide) wide {
 
 func (a wide) over(b wide) wide { return scaled(a.fraction/b.fraction, a.exponent-b.exponent) }
 
-// against is a / 2^exponent, for an exponent no less than a's. It flushes what
-// would be subnormal to 0.
+// against is a / 2^exponent, where that does not overflow. It flushes what would
+// be subnormal to 0.
 func (a wide) against(exponent int) float64 {
 	shift := a.exponent - exponent
 	if shift < -1020 || a.zero() {
@@ -48,8 +48,6 @@ func (a wide) against(exponent int) float64 {
 	}
 	return a.fraction * math.Float64frombits(uint64(1023+shift)<<52)
 }
-
-func (a wide) float() float64 { return math.Ldexp(a.fraction, a.exponent) }
 
 func (a wide) log() float64 { return math.Log(2*a.fraction) + float64(a.exponent-1)*math.Ln2 }
 
@@ -61,8 +59,8 @@ type vector struct {
 	exponent int
 }
 
-// align fills plain, and reports whether any number is positive.
-func (v *vector) align() bool {
+// align fills plain.
+func (v *vector) align() {
 	v.exponent = math.MinInt
 	for _, x := range v.exact {
 		if !x.zero() {
@@ -73,7 +71,6 @@ func (v *vector) align() bool {
 	for i, x := range v.exact {
 		v.plain[i] = x.against(v.exponent)
 	}
-	return v.exponent != math.MinInt
 }
 
 // dot is the sum of exact[i] × weights[index[i]], for weights of at most
