@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/toptrace/toptrace/schemas"
+)
+
+// settling is how long the load runs before events are timed.
+const settling = 1500 * time.Millisecond
+
+// compareLatency offers both programs the same events at the same rate.
+func (r *rig) compareLatency(ctx context.Context, f feed, rate float64) error {
+	for range r.Repeats {
+		for _, program := range []program{toptrace(withUpdates, "updates"), copyLoop} {
+			in, err := r.fill(ctx, fmt.Sprintf("live%03d", r.passes), f, f.rampUp())
+			if err != nil {
+				return err
+			}
+			if err := r.withPass(ctx, program, in, func(p *pass) error { return p.measureLatency(ctx, rate) }); err != nil {
+				return err
+			}
+			if err := r.deleteTopics(ctx, in.topic); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (p *pass) measureLatency(ctx context.Context, rate float64) error {
+	if _, err := p.reach(ctx, p.in.events); err != nil {
+		return err
+	}
+	decode, err := rankingDecoder(p.in.avro)
+	if err != nil {
+		return err
+	}
+	watch := newStopwatch()
+	for e := range p.in.rounds(0, p.in.rampUp()) {
+		watch.sent(e.caseNumber, time.Time{})
+	}
+	ctx, cancel := context.WithTimeout(ctx, settling+p.Measure+stallPatience)
+	defer cancel()
+	group, ctx := errgroup.WithContext(ctx)
+	var reached float64
+	group.Go(func() (err error) {
+		reached, err = p.offer(ctx, rate, watch)
+		return err
+	})
+	group.Go(func() error {
+		var ranking schemas.TraceRanking
+		return p.readResults(ctx, func(number int, value []byte) (bool, error) {
+			if !probed(number) {
+				return false, nil
+			}
+			if !p.program.ranks {
+				return watch.seen(number, func(before int) int { return before + 1 }, time.Now()), nil
+			}
+			err := decode(value, &ranking)
+			return watch.seen(number, func(int) int { return len(ranking.EventIDs) }, time.Now()), err
+		})
+	})
+	if err := group.Wait(); err != nil {
+		return fmt.Errorf("with %d timed events unanswered: %w", watch.waiting, err)
+	}
+	p.figures.add(p.in.name, p.program.name,
+		reading{medianLatency, quantile(watch.millis, 0.5)},
+		reading{tailLatency, quantile(watch.millis, 0.99)},
+		reading{offeredRate, reached})
+	return nil
+}
+
+// offer continues the feed at a fixed rate, and returns the rate that it reached.
+// An event is timed from when it was due, so a stalled sender hides nothing.
+func (p *pass) offer(ctx context.Context, rate float64, watch *stopwatch) (float64, error) {
+	s, err := p.newSender(p.in)
+	if err != nil {
+		return 0, err
+	}
+	defer s.client.Close()
+	start, count := time.Now(), 0
+	for e := range p.in.rounds(p.in.rampUp(), math.MaxInt) {
+		offset := time.Duration(float64(count) / rate * float64(time.Second))
+		due := start.Add(offset)
+		if wait := time.Until(due); wait > 0 {
+			time.Sleep(max(wait, time.Millisecond))
+		}
+		if offset < settling {
+			due = time.Time{}
+		}
+		last := probed(e.caseNumber) && offset >= settling+p.Measure
+		if watch.sent(e.caseNumber, due); last {
+			watch.finish()
+		}
+		s.send(ctx, e)
+		if count++; last || ctx.Err() != nil {
+			break
+		}
+	}
+	err = s.flush(ctx)
+	return float64(count) / time.Since(start).Seconds(), err
+}

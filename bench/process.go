@@ -1,0 +1,79 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/prometheus/procfs"
+)
+
+const exitPatience = 10 * time.Second
+
+// process is a program under measurement, with its stderr in a file.
+type process struct {
+	cmd     *exec.Cmd
+	logPath string
+	started time.Time
+	exited  chan struct{}
+}
+
+func (r *rig) spawn(logName string, cmd *exec.Cmd) (*process, error) {
+	p := &process{cmd: cmd, logPath: filepath.Join(r.Out, "logs", logName+".log"), exited: make(chan struct{})}
+	file, err := os.Create(p.logPath)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	cmd.Stderr, p.started = file, time.Now()
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	go func() {
+		_ = cmd.Wait() // alive reports the status
+		close(p.exited)
+	}()
+	return p, nil
+}
+
+func (p *process) alive() error {
+	select {
+	case <-p.exited:
+		return fmt.Errorf("the program ended with %v: see %s", p.cmd.ProcessState, p.logPath)
+	default:
+		return nil
+	}
+}
+
+// end sends the signal, and kills the process if that does not end it.
+func (p *process) end(signal syscall.Signal) {
+	_ = p.cmd.Process.Signal(signal) // fails only if it has ended
+	select {
+	case <-p.exited:
+	case <-time.After(exitPatience):
+		_ = p.cmd.Process.Kill()
+		<-p.exited
+	}
+}
+
+// cpuSeconds is the user and system time of all of a process's threads.
+func cpuSeconds(pid int) (float64, error) {
+	proc, err := procfs.NewProc(pid)
+	if err != nil {
+		return 0, err
+	}
+	stat, err := proc.Stat()
+	return stat.CPUTime(), err
+}
+
+func peakResidentMiB(pid int) (float64, error) {
+	proc, err := procfs.NewProc(pid)
+	if err != nil {
+		return 0, err
+	}
+	status, err := proc.NewStatus()
+	return float64(status.VmHWM) / (1 << 20), err
+}
