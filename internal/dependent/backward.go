@@ -80,7 +80,9 @@ func (l *lattice) completeLayer(position int) bool {
 //go:noinline
 func cheapest(row []cost, classes []int32, onward []cost) cost {
 	least := forbidden
-	onward = onward[:len(classes)]
+	for ; len(classes) >= 4 && len(onward) >= 4; classes, onward = classes[4:], onward[4:] {
+		least = min(least, min(row[classes[0]]+onward[0], row[classes[1]]+onward[1]), min(row[classes[2]]+onward[2], row[classes[3]]+onward[3]))
+	}
 	for i, class := range classes {
 		least = min(least, row[class]+onward[i])
 	}

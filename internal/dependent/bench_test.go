@@ -15,7 +15,7 @@ func BenchmarkTop10(b *testing.B) {
 	for _, events := range []int{16, 160, 1600, 16000} {
 		b.Run(fmt.Sprintf("events=%d", events), func(b *testing.B) {
 			spec, trace := dependenttest.Dense(events, 33)
-			r := newModel(b, spec).NewRanking()
+			r := rank(b, newModel(b, spec), trace, 10) // grows the buffers
 			var changes []ranker.Change
 			b.ReportAllocs()
 			for b.Loop() {

@@ -45,7 +45,12 @@ func (m *Model) appendChoices(dst []choice, event ranker.Event) ([]choice, error
 			highest = a.Probability
 		}
 		sum += a.Probability
-		dst = append(dst, choice{Alternative: a, label: m.label(a.Activity)})
+		// A classifier repeats its labels in order, which spares the lookup.
+		if earlier := len(dst) - len(event); earlier >= 0 && dst[earlier].Activity == a.Activity {
+			dst = append(dst, choice{Alternative: a, label: dst[earlier].label})
+		} else {
+			dst = append(dst, choice{Alternative: a, label: m.label(a.Activity)})
+		}
 	}
 	if sum == 0 || math.IsInf(sum, 0) {
 		return dst, errors.New("the probabilities need a positive, finite sum")

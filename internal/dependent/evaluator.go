@@ -49,7 +49,7 @@ func (e *Evaluator) Advance(t *Monitor, event ranker.Event) (err error) {
 		e.weigh(t.ends)
 		e.orderBest(&t.front)
 		e.mix(&t.front)
-		t.front.copyFrom(&e.next)
+		t.setFront(&e.next)
 	} else {
 		t.front = front{}
 	}

@@ -29,3 +29,8 @@ func (r *Ranking) AppendSteps(dst []Step, position int, node int32, most int64) 
 	}
 	return dst, more
 }
+
+// Size counts the entries of the lattice, which take about 25 bytes each.
+func (r *Ranking) Size() int {
+	return len(r.search.choices) + len(r.search.nodes) + len(r.search.links)
+}

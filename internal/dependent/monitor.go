@@ -60,13 +60,14 @@ func (t *Monitor) Reset() { t.CopyFrom(&Monitor{}) }
 // CopyFrom makes t an independent copy of source, in t's memory if it fits.
 func (t *Monitor) CopyFrom(source *Monitor) {
 	t.independent.CopyFrom(&source.independent)
-	t.front.copyFrom(&source.front)
+	t.setFront(&source.front)
 	t.open.copyFrom(source.open)
 	t.closed.copyFrom(source.closed)
 	t.size = source.size
 }
 
-func (f *front) copyFrom(source *front) {
+func (t *Monitor) setFront(source *front) {
+	f := &t.front
 	*f = front{
 		append(f.ends[:0], source.ends...), append(f.given[:0], source.given...),
 		append(f.bestStates[:0], source.bestStates...), append(f.joint[:0], source.joint...),

@@ -25,8 +25,12 @@ type product struct {
 func newProduct(rules []declare.Rule) (*product, error) {
 	p := &product{symbols: []string{""}}
 	automata := make([]*declare.Automaton, len(rules))
+	naming := map[string][]int{} // by activity, the rules that name it
 	for i, rule := range rules {
 		automata[i] = rule.Compile()
+		for _, activity := range slices.Compact(rule.Activities()) {
+			naming[activity] = append(naming[activity], i)
+		}
 		p.symbols = append(p.symbols, rule.Activities()...)
 		p.hopeless = p.hopeless || automata[i].Doomed(0)
 	}
@@ -34,13 +38,25 @@ func newProduct(rules []declare.Rule) (*product, error) {
 	p.symbols = slices.Compact(p.symbols)
 
 	// A state is a string with one byte per rule.
-	tuple := make([]byte, len(rules))
+	tuple, unnamed := make([]byte, len(rules)), make([]byte, len(rules))
 	states, numbers := []string{string(tuple)}, map[string]int32{string(tuple): 0}
 	for len(p.next) < len(states) {
 		from := states[len(p.next)]
 		row := make([]int32, len(p.symbols))
+		// To all but a few rules, an activity is like any that they do not name.
+		doomedByUnnamed := 0
+		for i, a := range automata {
+			unnamed[i] = byte(a.Next(int(from[i]), declare.Other))
+			doomedByUnnamed += doomed(a, unnamed[i])
+		}
 		for symbol, activity := range p.symbols {
-			if !stepAll(tuple, from, automata, activity) {
+			copy(tuple, unnamed)
+			dooms := doomedByUnnamed
+			for _, i := range naming[activity] {
+				tuple[i] = byte(automata[i].Step(int(from[i]), activity))
+				dooms += doomed(automata[i], tuple[i]) - doomed(automata[i], unnamed[i])
+			}
+			if dooms > 0 {
 				row[symbol] = none
 				continue
 			}
@@ -64,14 +80,10 @@ func newProduct(rules []declare.Rule) (*product, error) {
 	return p, nil
 }
 
-// stepAll writes the state after an activity, and reports whether no rule is doomed there.
-func stepAll(to []byte, from string, automata []*declare.Automaton, activity string) bool {
-	for i, a := range automata {
-		state := a.Step(int(from[i]), activity)
-		if a.Doomed(state) {
-			return false
-		}
-		to[i] = byte(state)
+// doomed is 1 for a doomed state, and else 0.
+func doomed(a *declare.Automaton, state byte) int {
+	if a.Doomed(int(state)) {
+		return 1
 	}
-	return true
+	return 0
 }

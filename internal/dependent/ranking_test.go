@@ -58,6 +58,18 @@ func event(pairs ...any) (e ranker.Event) {
 	return e
 }
 
+func TestTheManualsExample(t *testing.T) {
+	weights := &transitions.Weights{
+		Start: map[string]float64{"H": 1}, End: map[string]float64{"I": 1, "O": 1},
+		Next: map[string]map[string]float64{"H": {"L": 0.5, "S": 0.5}, "L": {"I": 0.9, "O": 0.1}, "S": {"I": 0.2, "O": 0.8}},
+	}
+	trace := []ranker.Event{event("H", 1.0), event("L", 0.7, "S", 0.3), event("I", 0.6, "O", 0.4)}
+	r := rank(t, newModel(t, dependenttest.Spec{Weights: weights}), trace, 10)
+	for i, weight := range []float64{0.189, 0.048, 0.018, 0.014} {
+		near(t, fmt.Sprint(r.Activities(i)), r.LogProbability(i), math.Log(weight/0.269))
+	}
+}
+
 func TestRankingEqualsEnumeration(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		spec := dependenttest.Specs().Draw(t, "spec")

@@ -14,20 +14,22 @@ var one = widen(1)
 
 func widen(x float64) wide { return scaled(x, 0) }
 
-// scaled is x × 2^exponent.
+// scaled is x × 2^exponent, for a finite x. It is math.Frexp cut down to be inlined.
 func scaled(x float64, exponent int) wide {
-	fraction, e := math.Frexp(x)
-	return wide{fraction, exponent + e}
+	if x < 0x1p-1022 {
+		if x == 0 {
+			return wide{}
+		}
+		x, exponent = x*0x1p64, exponent-64
+	}
+	bits := math.Float64bits(x)
+	return wide{math.Float64frombits(bits&(1<<52-1) | 1022<<52), exponent + int(bits>>52) - 1022}
 }
 
 func (a wide) zero() bool { return a.fraction == 0 }
 
 func (a wide) times(b wide) wide {
-	product := wide{a.fraction * b.fraction, a.exponent + b.exponent}
-	if product.fraction < 0.5 {
-		return wide{2 * product.fraction, product.exponent - 1}
-	}
-	return product
+	return scaled(a.fraction*b.fraction, a.exponent+b.exponent)
 }
 
 func (a wide) plus(b wide) wide {
@@ -73,26 +75,24 @@ func (v *vector) align() {
 	}
 }
 
-// dot is the sum of exact[i] × weights[index[i]], for weights of at most
+// dot is the sum of exact[i] × weights[classes[i]], for weights of at most
 // heaviest. The vector must be aligned.
-func (v *vector) dot(weights []float64, index []int32, heaviest float64) wide {
-	plain := v.plain[:len(index)]
-	var even, odd float64
-	i := 1
-	for ; i < len(index); i += 2 {
-		even += plain[i-1] * weights[index[i-1]]
-		odd += plain[i] * weights[index[i]]
+func (v *vector) dot(weights []float64, classes []int32, heaviest float64) wide {
+	plain, index := v.plain, classes
+	rough := 0.0
+	for ; len(index) >= 4 && len(plain) >= 4; index, plain = index[4:], plain[4:] { // four terms for one wait on the sum
+		rough += (plain[0]*weights[index[0]] + plain[1]*weights[index[1]]) + (plain[2]*weights[index[2]] + plain[3]*weights[index[3]])
 	}
-	if i == len(index) {
-		even += plain[i-1] * weights[index[i-1]]
+	for i, class := range index {
+		rough += plain[i] * weights[class]
 	}
 	// In this range, whatever underflowed was too small to matter.
-	if sum := even + odd; sum >= 0x1p-900*max(1, heaviest) && sum <= math.MaxFloat64 {
-		return scaled(sum, v.exponent)
+	if rough >= 0x1p-900*max(1, heaviest) && rough <= math.MaxFloat64 {
+		return scaled(rough, v.exponent)
 	}
 	var sum wide
 	for i, x := range v.exact {
-		if weight := weights[index[i]]; weight > 0 && !x.zero() {
+		if weight := weights[classes[i]]; weight > 0 && !x.zero() {
 			sum = sum.plus(x.times(widen(weight)))
 		}
 	}

@@ -36,16 +36,11 @@ func (p *part) open(b *budget) bool {
 	if p.ranking != nil {
 		return true
 	}
-	for _, event := range p.events {
-		b.spend(lattice * len(event))
-	}
-	if b.spent() {
-		return false
-	}
 	p.ranking = p.model.NewRanking()
 	if p.ranking.Reset(p.events, true) != nil { // valid events fail only by size
 		b.exhaust()
 	}
+	b.spend(lattice * p.ranking.Size())
 	return !b.spent()
 }
 

@@ -7,7 +7,7 @@ type budget int64
 
 // The steps charged for more than an inner loop.
 const (
-	lattice  = 256 // an alternative in a new lattice, which also bounds their memory
+	lattice  = 256 // an entry of a new lattice, which also bounds their memory
 	listing  = 8   // an alternative looked at for the graph
 	queueing = 128 // a state through the queue
 )

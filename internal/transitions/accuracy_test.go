@@ -56,19 +56,22 @@ func TestAccuracyOnIKEA(t *testing.T) {
 			halves[i%2] = append(halves[i%2], c)
 		}
 		score := func(cases [][]schemas.Event, method transitions.Method) float64 {
-			weights, report, err := transitions.Learn(cases, method)
+			weights, _, err := transitions.Learn(cases, method)
 			if err != nil {
 				t.Fatal(err)
 			}
-			t.Log(report)
 			return accuracy(t, weights, halves[1])
 		}
 		independent, counted := accuracy(t, nil, halves[1]), score(halves[0], transitions.Auto)
 		fitted := score(hide(halves[0], 0), transitions.Auto)
 		t.Logf("%s: independent %.3f, all labels %.3f, no labels %.3f", name, independent, counted, fitted)
-		for _, n := range []int{2, 5, 10, 30} {
+		for _, n := range []int{5, 30} {
 			some := hide(halves[0], n)
 			t.Logf("  labels of 1 case in %d: counts %.3f, em %.3f", n, score(some, transitions.Counts), score(some, transitions.EM))
+		}
+		// EM helps two of the classifiers, and the manual warns that it hurts the weakest.
+		if helps := fitted > independent+0.1; helps != (name != "resnet50-dev3") {
+			t.Errorf("%s: EM takes %.3f to %.3f; the manual says otherwise", name, independent, fitted)
 		}
 		if want := reference[name]; math.Abs(independent-want[0]) > 0.001 || counted < want[1]-0.005 {
 			t.Errorf("%s: %.3f independent and %.3f counted, want %v", name, independent, counted, want)

@@ -5,29 +5,59 @@ import (
 	"slices"
 )
 
-// fit runs expectation-maximisation from the given counts. It treats each
-// event's distribution as the likelihood of its labels, as a ranking does.
-func fit(log [][]observation, c counts, enough float64) (fitted counts, rounds int) {
-	previous := math.Inf(-1)
-	for rounds < MaxRounds {
-		rounds++
-		e := expectation{chain: c.probabilities(), counts: newCounts(c.edge())}
-		objective := 0.0
-		for _, trace := range log {
-			objective += e.add(trace)
+// fit runs expectation-maximisation, from the counts that independent events would give.
+func fit(log [][]observation, labels int, enough float64) (c counts, rounds int) {
+	flat := newCounts(labels)
+	for _, row := range flat {
+		for i := range row {
+			row[i] = 1
 		}
+	}
+	c, _ = expect(log, flat)
+	toLikelihoods(log, labels)
+	for previous := math.Inf(-1); rounds < MaxRounds; {
+		rounds++
+		chain := c.probabilities()
+		next, objective := expect(log, chain)
 		// Smoothing is a prior, and only with it does the objective never fall.
-		for _, row := range e.chain {
+		for _, row := range chain {
 			for _, p := range row {
 				objective += Smoothing * math.Log(p)
 			}
 		}
-		if c = e.counts; objective-previous < enough {
+		if c = next; objective-previous < enough {
 			break
 		}
 		previous = objective
 	}
 	return c, rounds
+}
+
+// toLikelihoods divides each probability by its label's share of the uncertain events.
+// A classifier's output already favours frequent labels, and so does a chain.
+// Counted twice, they would crowd out the others a little more each round.
+func toLikelihoods(log [][]observation, labels int) {
+	sums, total := make([]float64, labels), 0.0
+	events := slices.DeleteFunc(slices.Concat(log...), observation.certain)
+	for _, event := range events {
+		for i, label := range event.labels {
+			sums[label] += event.probabilities[i]
+			total += event.probabilities[i]
+		}
+	}
+	for _, event := range events {
+		for i, label := range event.labels {
+			event.probabilities[i] = event.probabilities[i] / sums[label] * total
+		}
+	}
+}
+
+func expect(log [][]observation, chain counts) (c counts, logWeight float64) {
+	e := expectation{chain: chain, counts: newCounts(chain.edge())}
+	for _, trace := range log {
+		logWeight += e.add(trace)
+	}
+	return e.counts, logWeight
 }
 
 // expectation adds up the transitions that traces are expected to have under a chain.

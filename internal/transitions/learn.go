@@ -15,7 +15,7 @@ const (
 	// MaxRounds bounds expectation-maximisation.
 	MaxRounds = 200
 	// Fitting stops once a round raises its objective by less than this per event.
-	tolerance = 1e-4
+	tolerance = 1e-6
 )
 
 // Method is a way to learn a model.
@@ -23,8 +23,8 @@ type Method string
 
 // The methods of Learn.
 const (
-	// Auto is EM only for a log with no certain label. On classifiers' output,
-	// counting even a few labels beats mixing them with the distributions.
+	// Auto is EM only for a log with no certain label. Counting is the safer
+	// choice otherwise: EM learns a weak classifier's mistakes.
 	Auto Method = "auto"
 	// Counts uses certain labels alone. An uncertain event breaks the chain of pairs.
 	Counts Method = "counts"
@@ -63,16 +63,18 @@ func Learn(traces [][]schemas.Event, method Method) (*Weights, Report, error) {
 			report.Method = Counts
 		}
 	}
-	counts := countCertain(log, len(labels))
+	var c counts
 	switch {
 	case report.Method == EM:
-		counts, report.Rounds = fit(log, counts, tolerance*float64(report.Events))
+		c, report.Rounds = fit(log, len(labels), tolerance*float64(report.Events))
 	case report.Method != Counts:
 		return nil, report, fmt.Errorf("unknown method %q; use auto, counts or em", method)
 	case report.Certain == 0:
 		return nil, report, errors.New("the log has no certain label to count; use the method em")
+	default:
+		c = countCertain(log, len(labels))
 	}
-	return counts.weights(labels), report, nil
+	return c.weights(labels), report, nil
 }
 
 func labelsOf(traces [][]schemas.Event) ([]string, error) {
@@ -138,7 +140,7 @@ func newObservation(alternatives []schemas.Alternative, index map[string]int) (o
 	for _, a := range alternatives {
 		if a.Activity == schemas.Absent {
 			o.absent = a.Probability / sum
-		} else if a.Probability > 0 {
+		} else if a.Probability/sum > 0 {
 			o.labels = append(o.labels, index[a.Activity])
 			o.probabilities = append(o.probabilities, a.Probability/sum)
 		}
