@@ -68,6 +68,7 @@ type column struct {
 	index        int
 	name, folded string
 	taken        bool
+	isIndex      bool
 
 	values          []float64 // one per row, 0 where there is no number
 	filled, numbers int
@@ -99,7 +100,7 @@ type columns struct {
 func newColumns(header []string, sample []table.Row) *columns {
 	cs := &columns{sample: sample}
 	for i, name := range header {
-		c := &column{index: i, name: name, folded: fold(name), values: make([]float64, len(sample))}
+		c := &column{index: i, name: name, folded: fold(name), isIndex: indexName.MatchString(name), values: make([]float64, len(sample))}
 		for r, row := range sample {
 			text := row.Cell(i)
 			if isMissing(text) {
@@ -139,7 +140,7 @@ func filter(columns []*column, keep func(*column) bool) []*column {
 
 // free returns the columns that have no role yet and pass the test.
 func (cs *columns) free(test func(*column) bool) []*column {
-	return filter(cs.all, func(c *column) bool { return !c.taken && !indexName.MatchString(c.name) && test(c) })
+	return filter(cs.all, func(c *column) bool { return !c.taken && !c.isIndex && test(c) })
 }
 
 // matching takes the columns that a flag names, exactly if any is.

@@ -28,6 +28,7 @@ func (b *builder) finish() (*Log, error) {
 	if err := b.nameGroups(); err != nil {
 		return nil, err
 	}
+	b.warnOfLookalikes()
 	drafts, start := b.drafts()
 	log := &Log{Cases: make([]Case, len(drafts))}
 	var repeats repeats

@@ -98,9 +98,10 @@ func read(raw io.Reader, opts Options) (*Log, error) {
 }
 
 // A table's title may start with a bracket too, so these look a little further.
+// JSON below a comment counts as JSON, so that the error is about the comment.
 var (
 	xmlStart  = regexp.MustCompile(`^<([?!]|(\w+:)?(log|html)\b)`)
-	jsonStart = regexp.MustCompile(`^(\{|\[\s*([\[\]{]|$))`)
+	jsonStart = regexp.MustCompile(`^((//|#|\x60).*\s+)*(\{|\[\s*([\[\]{]|$))`)
 )
 
 func formatOf(head []byte, named string) string {

@@ -3,6 +3,8 @@ package logfile
 import (
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/toptrace/toptrace/internal/logfile/cell"
 )
 
@@ -21,4 +23,31 @@ func quoteAll(names []string) string {
 		quoted = append(quoted, "…")
 	}
 	return strings.Join(quoted, ", ")
+}
+
+// warnOfLookalikes reports names that a person may have meant as one. They stay
+// distinct, as they would on a topic.
+func (b *builder) warnOfLookalikes() {
+	cases := make([]string, len(b.groups))
+	for i, g := range b.groups {
+		cases[i] = g.name
+	}
+	if one, other := lookalikes(cases); one != other {
+		b.warn("the cases %s and %s differ only in letter case or Unicode form, and are kept apart", cell.Quote(one), cell.Quote(other))
+	}
+	if one, other := lookalikes(b.store.labels); one != other {
+		b.warn("the activities %s and %s differ only in letter case or Unicode form, and are kept apart", cell.Quote(one), cell.Quote(other))
+	}
+}
+
+func lookalikes(names []string) (one, other string) {
+	seen := make(map[string]string, len(names))
+	for _, name := range names {
+		key := strings.ToLower(norm.NFKC.String(name))
+		if earlier, ok := seen[key]; ok && earlier != name {
+			return earlier, name
+		}
+		seen[key] = name
+	}
+	return "", ""
 }

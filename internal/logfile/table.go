@@ -30,6 +30,7 @@ func readTable(text *plain.Text, b *builder) error {
 	text.AllowLegacy(func(line int) {
 		b.warn("line %d is not UTF-8, so the file is read as Windows-1252; if its letters come out wrong, use --encoding", line)
 	})
+	b.times.serials.allow(b.opts)
 	t := &tableReader{builder: b, text: text}
 	if err := t.readHeader(); err != nil {
 		return err
@@ -38,12 +39,12 @@ func readTable(text *plain.Text, b *builder) error {
 	if err != nil {
 		return err
 	}
+	if len(sample) == 0 {
+		return fmt.Errorf("%w: it is neither XES nor JSON, and as a table it has only a header, at line %d", errNoEvents, t.header.Line)
+	}
 	layout, err := findLayout(b, t.header.Cells, sample)
 	if err != nil {
 		return b.at(place{line: t.header.Line}, err)
-	}
-	if len(sample) == 0 {
-		return errNoEvents
 	}
 	events := newRowEvents(b, layout)
 	for {

@@ -3,6 +3,7 @@ package logfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/toptrace/toptrace/internal/logfile/cell"
@@ -22,6 +23,7 @@ type rowEvents struct {
 
 func newRowEvents(b *builder, l *layout) *rowEvents {
 	b.inParts = l.probability != nil
+	slices.SortFunc(l.activities, func(a, b *column) int { return a.index - b.index })
 	return &rowEvents{b: b, layout: l, labels: labelsOf(l.activities)}
 }
 
@@ -104,6 +106,9 @@ func (r *rowEvents) readCell(row table.Row) (err error) {
 func (r *rowEvents) addColumns(row table.Row) error {
 	e, filled := &r.event, false
 	for i, c := range r.activities {
+		if c.index >= len(row.Cells) {
+			break
+		}
 		a := schemas.Alternative{Activity: r.labels[i]}
 		if text := c.in(row); !isMissing(text) {
 			var ok bool

@@ -27,9 +27,11 @@ type timeReader struct {
 	proof string // the flag or the date that settled the order
 	swaps []swap
 	doubt error // about the first date that has no customary order
+
+	serials serials
 }
 
-// swap is the time of a stored event if the month comes first.
+// swap is the other reading of a stored event's time.
 type swap struct {
 	index int
 	time  schemas.Time
@@ -54,13 +56,28 @@ func (t *timeReader) set(e *schemas.Event, text string) (err error) {
 		return nil
 	}
 	if !strings.ContainsAny(text, ":/") {
-		if number, ok := t.decoder.NumberTime(strings.Replace(text, ",", ".", 1)); ok {
-			e.Timestamp = number
+		number := strings.Replace(text, ",", ".", 1)
+		if since1970, ok := t.decoder.NumberTime(number); ok && !t.isCompactDate(text) {
+			e.Timestamp = t.serials.read(number, since1970, t.b.store.count, t.zone)
 			return nil
 		}
 	}
+	t.serials.ruleOut()
 	e.Timestamp, err = t.parseDate(text)
 	return err
+}
+
+// isCompactDate knows 20240501090000, which as milliseconds is six centuries away.
+func (t *timeReader) isCompactDate(text string) bool {
+	if len(text) != len("20060102150405") || !inMilliseconds(t.b.opts) {
+		return false
+	}
+	date, err := time.Parse("20060102150405", text)
+	return err == nil && date.Year() >= 1900 && date.Year() < 2100
+}
+
+func inMilliseconds(o Options) bool {
+	return o.TimestampUnit == 0 || o.TimestampUnit == time.Millisecond
 }
 
 func (t *timeReader) parseDate(text string) (schemas.Time, error) {
@@ -97,14 +114,21 @@ func (t *timeReader) require(order, text string) error {
 
 // settle corrects the dates that were read before the order was known.
 func (t *timeReader) settle() error {
+	if t.serials.fractions {
+		t.b.warn("the times are read as a spreadsheet's days since 1900; if they count from 1970, use --serial-dates no and --timestamp-unit")
+		t.apply(t.serials.swaps)
+	}
 	switch t.order {
 	case "":
 		return t.doubt
 	case monthFirst:
-		for _, s := range t.swaps {
-			t.b.store.record(s.index).time = s.time
-		}
+		t.apply(t.swaps)
 	}
-	t.swaps = nil
 	return nil
+}
+
+func (t *timeReader) apply(swaps []swap) {
+	for _, s := range swaps {
+		t.b.store.record(s.index).time = s.time
+	}
 }

@@ -72,6 +72,11 @@ func (f *layoutFinder) findActivityColumns() {
 		}
 	}
 	if chosen == nil {
+		// Mere whole numbers beside a column of text are more likely keys and labels under unknown names.
+		hasText := len(f.free(func(c *column) bool { return !c.numeric() })) > 0
+		if hasText && f.activity == nil && !slices.ContainsFunc(pool, func(c *column) bool { return c.fractions }) {
+			return
+		}
 		if chosen = pool; len(fractional) >= 2 && f.opts.Normalize && len(upTo(pool, 1)) < len(pool) {
 			f.fail("the numeric columns %s may not all be activities; name those that are with --activity-columns, or the others with --ignore-columns", namesOf(pool))
 		}

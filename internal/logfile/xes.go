@@ -3,6 +3,7 @@ package logfile
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/toptrace/toptrace/internal/logfile/cell"
 	"github.com/toptrace/toptrace/internal/logfile/plain"
@@ -19,6 +20,7 @@ type xesReader struct {
 	found map[string]bool
 	// source is the attribute that gives distributions.
 	source     string
+	certain    int // events without it
 	attributes []element
 	event      schemas.Event
 }
@@ -47,6 +49,10 @@ func readXES(text *plain.Text, b *builder) error {
 		if key := flag[1]; key != "" && key != none && !x.found[family(key)] {
 			return fmt.Errorf("%s names the attribute %s, which the log does not have; the last event has %s", flag[0], cell.Quote(key), keysOf(x.attributes))
 		}
+	}
+	// In the uncertainty extension a mix is usual. Elsewhere the label is the truth, and a gap a mistake.
+	if x.certain > 0 && x.source != "" && x.source != x.labelKey && !strings.HasPrefix(x.source, uncertainty) {
+		x.warn("%s is missing from %d of the events, which are read as certain of their %s", cell.Quote(x.source), x.certain, x.labelKey)
 	}
 	return nil
 }

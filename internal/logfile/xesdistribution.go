@@ -42,6 +42,7 @@ func (x *xesReader) readActivities(e *schemas.Event) error {
 	case source == nil && e.Activity == "":
 		return fmt.Errorf("the event has no %s and no distribution; name one of its attributes (%s) with --activity-column or --distribution", x.labelKey, keysOf(x.attributes))
 	case source == nil:
+		x.certain++
 	case family(source.key) == discreteWeak:
 		e.Activities, err = x.appendEntries(e.Activities, source)
 	case len(source.children) > 0:
@@ -100,7 +101,7 @@ func (x *xesReader) findSource() (*element, error) {
 
 func (x *xesReader) isCandidate(a *element) bool {
 	switch {
-	case family(a.key) == discreteWeak:
+	case family(a.key) == discreteWeak, a.key == "probs_json":
 		return true
 	case len(a.children) > 0:
 		return strings.HasPrefix(a.key, uncertainty) && !isStructure(a.key) && !isInterval(a.key) ||
@@ -132,7 +133,8 @@ func (x *xesReader) noteUnmodelled(a *element) {
 	uncertainData := family(a.key) == discreteWeak && !x.hasLabels(a) && slices.ContainsFunc(a.children, func(entry element) bool {
 		return other(entry) || slices.ContainsFunc(entry.children, other)
 	})
-	if uncertainData || isInterval(a.key) {
+	otherSource := strings.HasPrefix(a.key, uncertainty) && len(a.children) > 0 && family(a.key) != discreteWeak && !isStructure(a.key)
+	if uncertainData || otherSource || isInterval(a.key) {
 		x.warn("time intervals and uncertain data attributes, first at %s, are not modelled: events are ordered by %s, and only their activities are ranked",
 			x.describe(x.here()), x.timeKey)
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // pairStart tells a distribution, even a broken one, from a label such as "[start]".
-var pairStart = regexp.MustCompile(`^(\\?[{\[]\s*[(\[].*,|\{.*:|\{\s*(["'}]|$)|\(.*,\s*[\d.]+\s*\))`)
+var pairStart = regexp.MustCompile(`^(\\?[{\[]\s*[(\[].*,|\{.*:|\{\s*(["'}]|$)|\(.*,\s*[\d.]+\s*%?\))`)
 
 // IsDistribution reports whether text is meant as a distribution and not as a label.
 func IsDistribution(text string) bool {

@@ -68,12 +68,17 @@ func (c *cleaner) next(src []byte, atEOF bool) (r rune, size int, err error) {
 		return 0, 0, transform.ErrShortSrc
 	case b < utf8.RuneSelf:
 		return rune(b), 1, nil
-	case c.legacy:
-		return charmap.Windows1252.DecodeByte(b), 1, nil
 	case !atEOF && !utf8.FullRune(src):
 		return 0, 0, transform.ErrShortSrc
 	}
-	if r, size = utf8.DecodeRune(src); size > 1 {
+	r, size = utf8.DecodeRune(src)
+	switch {
+	// Other pairs of Windows-1252 letters, such as ß“, are UTF-8 by chance.
+	case c.legacy && size > 1 && (r < 0x180 || size > 2):
+		return 0, 0, errors.New("this line is UTF-8 and an earlier one is not; save the file in one encoding, or force one with --encoding")
+	case c.legacy:
+		return charmap.Windows1252.DecodeByte(src[0]), 1, nil
+	case size > 1:
 		c.onLegacy = nil
 		return r, size, nil
 	}
