@@ -35,7 +35,7 @@ type options struct {
 	Load    float64       `default:"0.5" help:"Share of toptrace's throughput with --emit updates at which latency is measured."`
 
 	PeerWarmUp time.Duration `default:"20s" help:"How long the Kafka Streams JVM works before it is measured."`
-	PeerJVM    string        `default:"-Xmx256m -XX:+UseParallelGC" name:"peer-jvm" help:"JVM options of the Kafka Streams application (${default})."`
+	PeerJVM    string        `default:"-Xms256m -Xmx256m -XX:+UseParallelGC" name:"peer-jvm" help:"JVM options of the Kafka Streams application (${default})."`
 
 	Processor  string   `type:"existingfile" help:"Measure this binary instead of building one."`
 	RunFlag    []string `sep:"none" help:"Add an argument to every \"processor run\". Repeat for more."`

@@ -76,7 +76,7 @@ func (p *pass) await(ctx context.Context, enough func(progress) bool) (progress,
 	last, err := p.committed(ctx)
 	for err == nil {
 		if last.events == p.in.events && enough(last) {
-			return last, nil // no further commit will come
+			return p.withCPU(last) // no further commit will come
 		}
 		time.Sleep(pollInterval)
 		var now progress
@@ -86,7 +86,7 @@ func (p *pass) await(ctx context.Context, enough func(progress) bool) (progress,
 			err = fmt.Errorf("stuck at %d events for %v: see %s", now.events, stallPatience, p.process.logPath)
 		case now.events == last.events:
 		case enough(now):
-			return now, nil
+			return p.withCPU(now)
 		default:
 			last = now
 		}
@@ -114,6 +114,10 @@ func (p *pass) committed(ctx context.Context) (now progress, err error) {
 		now.events += counts[partition]
 	}
 	now.everywhere = partitions * slices.Min(counts[:])
+	return now, nil
+}
+
+func (p *pass) withCPU(now progress) (_ progress, err error) {
 	if now.cpu, err = cpuSeconds(p.process.cmd.Process.Pid); err != nil {
 		return now, err
 	}

@@ -37,7 +37,7 @@ func (r *rig) startPeer(in *input) (*peerJVM, error) {
 	if in.avro {
 		set("output.schema.id", r.rankingSchema)
 	}
-	cmd := exec.Command("java", append(args, "-XX:+ExitOnOutOfMemoryError", "-XX:+DisplayVMOutputToStderr",
+	cmd := exec.Command("java", append(args, keepCompilerThreads, "-XX:+ExitOnOutOfMemoryError", "-XX:+DisplayVMOutputToStderr",
 		"-cp", peerFolder+"/target/classes:"+peerFolder+"/target/dependency/*", "toptrace.peer.Peer")...)
 	commands, err := cmd.StdinPipe()
 	if err != nil {
@@ -68,9 +68,22 @@ func (j *peerJVM) program() program {
 	}}
 }
 
-// warmUp keeps the peer at work until the deadline, over as many passes as that takes.
-func (r *rig) warmUp(ctx context.Context, streams program, in *input, deadline time.Time) error {
+// checkAndWarmUp compares the peer's rankings with ours, and then keeps it at
+// work for the rest of its warm-up, over as many passes as that takes.
+func (r *rig) checkAndWarmUp(ctx context.Context, in *input, ours, streams program) error {
+	want, err := r.firstRankings(ctx, ours, in)
+	if err != nil {
+		return err
+	}
 	log.Print("warming up ", peer)
+	deadline := time.Now().Add(r.PeerWarmUp)
+	got, err := r.firstRankings(ctx, streams, in)
+	if err != nil {
+		return err
+	}
+	if err := checkAgreement(in, want, got); err != nil {
+		return err
+	}
 	for time.Now().Before(deadline) {
 		err := r.withPass(ctx, streams, in, func(p *pass) error {
 			_, err := p.await(ctx, func(now progress) bool { return now.events == in.events || now.at.After(deadline) })

@@ -54,6 +54,7 @@ func plotOutcomes(outcomes []outcome, paths ...string) error {
 			fmt.Sprintf("%s, %s: %s (%s %v)", o.name, o.workload, rounded(median(o.ratios)), o.side, o.bound)))
 	}
 	p.NominalY(labels...)
+	p.X.Min, p.X.Max, p.Y.Label.Text = p.X.Min/1.1, p.X.Max*1.1, " " // margins
 	for _, path := range paths {
 		if err := p.Save(10*vg.Inch, vg.Inch+vg.Length(15*len(outcomes)), path); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"time"
 
@@ -59,14 +60,28 @@ func (p *process) end(signal syscall.Signal) {
 	}
 }
 
-// cpuSeconds is the user and system time of all of a process's threads.
+// keepCompilerThreads stops a JVM from ending the threads that cpuSeconds looks for.
+const keepCompilerThreads = "-XX:-UseDynamicNumberOfCompilerThreads"
+
+// cpuSeconds is a process's user and system time. It leaves out a JVM's compiler
+// threads, which a long-running service stops paying for.
 func cpuSeconds(pid int) (float64, error) {
 	proc, err := procfs.NewProc(pid)
 	if err != nil {
 		return 0, err
 	}
 	stat, err := proc.Stat()
-	return stat.CPUTime(), err
+	if err != nil {
+		return 0, err
+	}
+	seconds := stat.CPUTime()
+	threads, err := procfs.AllThreads(pid)
+	for _, thread := range threads {
+		if stat, err := thread.Stat(); err == nil && strings.Contains(stat.Comm, " CompilerThre") {
+			seconds -= stat.CPUTime()
+		}
+	}
+	return seconds, err
 }
 
 func peakResidentMiB(pid int) (float64, error) {

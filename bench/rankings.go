@@ -54,30 +54,28 @@ func rankingDecoder(avro bool) (func([]byte, *schemas.TraceRanking) error, error
 	}, err
 }
 
-// checkAgreement compares two programs' final rankings of the first case of every slot.
-func (r *rig) checkAgreement(ctx context.Context, in *input, programs ...program) error {
-	var rankings [2]map[int]*schemas.TraceRanking
-	for i, program := range programs {
-		err := r.withPass(ctx, program, in, func(p *pass) (err error) {
-			rankings[i], err = p.firstRankings(ctx)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
+// firstRankings returns a program's final ranking of the first case of every slot.
+func (r *rig) firstRankings(ctx context.Context, program program, in *input) (found map[int]*schemas.TraceRanking, err error) {
+	err = r.withPass(ctx, program, in, func(p *pass) error {
+		found, err = p.readFirstRankings(ctx)
+		return err
+	})
+	return found, err
+}
+
+func checkAgreement(in *input, ours, theirs map[int]*schemas.TraceRanking) error {
 	for number := range in.slots {
-		a, b := rankings[0][number], rankings[1][number]
+		a, b := ours[number], theirs[number]
 		if len(a.EventIDs) != in.length || len(a.Realizations) != topK || !sameRanking(a, b) {
 			return fmt.Errorf("case %d is not ranked whole and alike:\n%s: %s\n%s: %s",
-				number, programs[0].name, a.AppendJSON(nil), programs[1].name, b.AppendJSON(nil))
+				number, finalsOnly, a.AppendJSON(nil), peer, b.AppendJSON(nil))
 		}
 	}
-	log.Printf("%s and %s agree on %d rankings", programs[0].name, programs[1].name, in.slots)
+	log.Printf("%s and %s agree on %d rankings", finalsOnly, peer, in.slots)
 	return nil
 }
 
-func (p *pass) firstRankings(ctx context.Context) (map[int]*schemas.TraceRanking, error) {
+func (p *pass) readFirstRankings(ctx context.Context) (map[int]*schemas.TraceRanking, error) {
 	decode, err := rankingDecoder(p.in.avro)
 	if err != nil {
 		return nil, err

@@ -88,7 +88,7 @@ func (r *rig) build(ctx context.Context) error {
 func (r *rig) startKafka(ctx context.Context) error {
 	log.Print("starting Kafka")
 	brokers, err := output(ctx, kafkaScript, "start", "--dir", r.scratch, "--port", strconv.Itoa(r.Port),
-		"--jvm", "-Xms1g -Xmx1g -XX:+UseG1GC -XX:MaxGCPauseMillis=20",
+		"--jvm", "-Xms1g -Xmx1g -XX:+UseG1GC -XX:MaxGCPauseMillis=20 "+keepCompilerThreads,
 		"--set", "auto.create.topics.enable=false",
 		"--set", "log.retention.ms=-1", // Kafka Streams stamps its records with event time
 		"--set", "log.segment.delete.delay.ms=1000")

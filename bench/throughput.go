@@ -42,10 +42,7 @@ func (r *rig) compareThroughput(ctx context.Context, in *input) error {
 			return err
 		}
 		defer jvm.stop()
-		if err := r.warmUp(ctx, jvm.program(), in, jvm.process.started.Add(r.PeerWarmUp)); err != nil {
-			return err
-		}
-		if err := r.checkAgreement(ctx, in, ours, jvm.program()); err != nil {
+		if err := r.checkAndWarmUp(ctx, in, ours, jvm.program()); err != nil {
 			return err
 		}
 		trials = append(trials, trial{copyLoop, in}, trial{jvm.program(), in})
