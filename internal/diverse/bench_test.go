@@ -38,3 +38,26 @@ func BenchmarkHardTraces(b *testing.B) {
 		}
 	}
 }
+
+// Identical cases tie with each other.
+func BenchmarkRepetitiveLog(b *testing.B) {
+	spec, trace := dependenttest.Dense(5, 3)
+	model, err := dependent.NewModel(spec.Weights, nil)
+	if err != nil {
+		b.Fatal(err)
+	}
+	traces := slices.Repeat([][]ranker.Event{trace}, 5000)
+	for _, model := range []*dependent.Model{nil, model} {
+		for _, minDistance := range []int{3, 8} {
+			b.Run(fmt.Sprintf("model=%v/D=%d", model != nil, minDistance), func(b *testing.B) {
+				for b.Loop() {
+					r, err := Log(model, traces, 10, minDistance)
+					if err != nil {
+						b.Fatal(err)
+					}
+					b.ReportMetric(float64(r.Len()), "ranks")
+				}
+			})
+		}
+	}
+}

@@ -107,15 +107,28 @@ func TestTraceEqualsTheWalkOverEnumeration(t *testing.T) {
 }
 
 func TestLogEqualsTheWalkOverEnumeration(t *testing.T) {
+	t.Run("varied", func(t *testing.T) { checkLogs(t, rapid.SliceOfN(dependenttest.Traces(2), 2, 4)) })
+	// Two kinds of event only, so that losses tie across traces all the time.
+	coin := rapid.Map(rapid.SampledFrom([]float64{0.6, 0.7}), func(p float64) ranker.Event {
+		return ranker.Event{{Activity: "a", Probability: p}, {Activity: "b", Probability: 1 - p}}
+	})
+	t.Run("tied", func(t *testing.T) { checkLogs(t, rapid.SliceOfN(rapid.SliceOfN(coin, 3, 4), 3, 3)) })
+	t.Run("identical", func(t *testing.T) {
+		checkLogs(t, rapid.Map(coin, func(e ranker.Event) [][]ranker.Event { return slices.Repeat([][]ranker.Event{{e}}, 11) }))
+	})
+}
+
+func checkLogs(t *testing.T, logs *rapid.Generator[[][]ranker.Event]) {
 	rapid.Check(t, func(t *rapid.T) {
 		spec, model := drawModel(t)
 		k, minDistance := rapid.IntRange(2, 8).Draw(t, "k"), rapid.IntRange(1, 5).Draw(t, "distance")
-		traces := rapid.SliceOfN(dependenttest.Traces(2), 2, 4).Draw(t, "log")
+		traces, unfinished := logs.Draw(t, "log"), rapid.SliceOfN(rapid.IntRange(0, 1), 0, 1).Draw(t, "unfinished")
 		// Built in order of the traces' ranks, so that a stable sort gives the merge's order.
 		all, offsets := []dependenttest.Realization{{}}, []int{0}
 		var parts []*part
 		for i, trace := range traces {
-			own, p := spec.Enumerate(trace, true), &part{trace: i, events: trace, model: model}
+			p := &part{trace: i, events: trace, model: model, unfinished: slices.Contains(unfinished, i)}
+			own := spec.Enumerate(trace, !p.unfinished)
 			if own == nil || model == nil {
 				own, p.model = dependenttest.Spec{}.Enumerate(trace, true), independent()
 			}
@@ -131,7 +144,7 @@ func TestLogEqualsTheWalkOverEnumeration(t *testing.T) {
 		}
 		slices.SortStableFunc(all, func(a, b dependenttest.Realization) int { return cmp.Compare(a.Cost, b.Cost) })
 		want := greedy(all, k, minDistance)
-		got, err := Log(model, traces, k, minDistance)
+		got, err := Log(model, traces, k, minDistance, unfinished...)
 		if err != nil {
 			t.Fatal(err)
 		}

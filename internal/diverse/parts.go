@@ -16,12 +16,13 @@ var independent = sync.OnceValue(func() *dependent.Model {
 
 // part is a trace, or those of its events that can change.
 type part struct {
-	trace     int
-	events    []ranker.Event
-	positions []int // of the events in their trace, unless they are all there
-	second    int64 // no realization but the best loses less
-	model     *dependent.Model
-	ranking   *dependent.Ranking // made on first use: most traces of a large log never change
+	trace      int
+	events     []ranker.Event
+	positions  []int // of the events in their trace, unless they are all there
+	second     int64 // no realization but the best loses less
+	unfinished bool
+	model      *dependent.Model
+	ranking    *dependent.Ranking // made on first use: most traces of a large log never change
 }
 
 func (p *part) change(event int, activity string) Change {
@@ -37,7 +38,7 @@ func (p *part) open(b *budget) bool {
 		return true
 	}
 	p.ranking = p.model.NewRanking()
-	if p.ranking.Reset(p.events, true) != nil { // valid events fail only by size
+	if p.ranking.Reset(p.events, !p.unfinished) != nil { // valid events fail only by size
 		b.exhaust()
 	}
 	b.spend(lattice * p.ranking.Size())
