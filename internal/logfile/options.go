@@ -18,7 +18,7 @@ type Options struct {
 	Encoding      string `placeholder:"NAME" help:"The file's character encoding, such as windows-1250, if it is neither marked nor UTF-8."`
 	Delimiter     string `placeholder:"CHAR" help:"What separates a table's columns: one character, tab or space. Found from the header by default."`
 	Timezone      string `placeholder:"ZONE" help:"The zone of times that name none, such as Europe/Berlin or +02:00. UTC by default."`
-	DateOrder     string `default:"auto" enum:"auto,dmy,mdy" help:"Whether 05-01-2011 has the day first (dmy) or the month (mdy); auto settles it by the file's other dates."`
+	DateOrder     string `default:"auto" enum:"auto,dmy,mdy,ymd" help:"Whether a date such as 05-01-11 starts with the day (dmy), the month (mdy) or the year (ymd); auto settles day and month by the file's other dates."`
 	SerialDates   string `default:"auto" enum:"auto,yes,no" help:"Whether a table's numeric times are a spreadsheet's days since 1900, such as 45425.375 (${enum})."`
 	Distribution  string `placeholder:"NAME" help:"The XES attribute or the column that holds each event's distribution, if there are several."`
 	Indeterminacy string `default:"absent" enum:"absent,present" help:"Whether the probability of an XES indeterminacy is that the event is absent (the XES extension) or present (cocomot)."`

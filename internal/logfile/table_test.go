@@ -20,10 +20,11 @@ func TestThePapersTableAsTyped(t *testing.T) {
 	for name, input := range map[string]string{
 		"quoted": example(t, "table1.csv"), "commas": typed("", ",", ""), "commas and spaces": typed("", ", ", ""),
 		"tabs": typed("", "\t", ""), "spaces": typed("", " ", ""), "aligned": typed("  ", "     ", " "),
-		"all quoted":     typed(`"`, `","`, `"`),
-		"decimal commas": strings.NewReplacer("0.", "0,", "), ", "); ").Replace(typed("", ";", "")),
-		"Markdown":       strings.Replace(typed("| ", " | ", " |"), "\n", "\n|---|---|---|---|\n", 1),
-		"LaTeX":          strings.NewReplacer("{", `\{`, "}", `\}`).Replace(typed("", " & ", ` \\ \hline`)) + `\hline`,
+		"only the header aligned": strings.Replace(typed("", " ", ""), " ", "   ", 3),
+		"all quoted":              typed(`"`, `","`, `"`),
+		"decimal commas":          strings.NewReplacer("0.", "0,", "), ", "); ").Replace(typed("", ";", "")),
+		"Markdown":                strings.Replace(typed("| ", " | ", " |"), "\n", "\n|---|---|---|---|\n", 1),
+		"LaTeX":                   strings.NewReplacer("{", `\{`, "}", `\}`).Replace(typed("", " & ", ` \\ \hline`)) + `\hline`,
 	} {
 		scenarios = append(scenarios, scenario{name: name, input: input, want: table1, ids: "1 2 3"})
 	}
@@ -120,6 +121,7 @@ func TestHeadersAndRows(t *testing.T) {
 		{name: "lookalikes", input: "case,t,activity\nab,1,é\nAB,1,e\u0301\n", want: "ab: é; AB: e\u0301", warns: []string{"cases", "activities"}},
 		{name: "titles", input: "Event log, by case and time\n\"Ward\" 3\nCase:,all,,\n\ncase,t,activity\n1,1,H\n", want: "1: H", warns: skipped},
 		{name: "a title above unknown names", input: "Ward 3\ncase;L;S\n1;0,7;0,3\n", opts: Options{TimeColumn: "none"}, want: "1: L=0.7|S=0.3", warns: skipped},
+		{name: "aligned, with spaces in cells", input: "Case ID  Activity    Time\n7        ER triage   2024-05-01 09:00\n", want: "7: ER triage", times: "2024-05-01T09:00:00Z"},
 		{name: "Excel's hint", input: "sep=;\r\ncase;t;activity\r\n1;1;a,b\r\n", want: "1: a,b"},
 		{name: "another delimiter", input: "case§t§activity\n1§1§H\n", opts: Options{Delimiter: "§"}, want: "1: H"},
 		{name: "blank rows and a second header", input: "\ncase,t,activity,,\n,,\n1,1,H,,\n\ncase,t,activity,,\n1,2,L", want: "1: H L"},

@@ -14,6 +14,7 @@ import (
 const (
 	dayFirst   = "dmy"
 	monthFirst = "mdy"
+	yearFirst  = "ymd"
 )
 
 // timeReader reads a file's times. Until some date shows whether day or month
@@ -42,7 +43,7 @@ func (t *timeReader) init(b *builder) (err error) {
 	t.decoder = schemas.EventDecoder{Unit: b.opts.TimestampUnit, ParseTime: t.parseDate, OnSeconds: func(value int64) {
 		b.warn("the timestamp %d is read as milliseconds, in January or February 1970; if it is in seconds, use --timestamp-unit s", value)
 	}}
-	if order := b.opts.DateOrder; order == dayFirst || order == monthFirst {
+	if order := b.opts.DateOrder; order != "" && order != "auto" {
 		t.order, t.proof = order, "--date-order "+order
 	}
 	t.zone, err = dates.Zone(b.opts.Timezone)
@@ -82,9 +83,19 @@ func inMilliseconds(o Options) bool {
 
 func (t *timeReader) parseDate(text string) (schemas.Time, error) {
 	r, err := dates.Parse(text, t.zone)
-	switch {
-	case err != nil:
+	if err != nil {
 		return 0, fmt.Errorf("the time %s %w", cell.Quote(text), err)
+	}
+	if !r.YearFirst.IsZero() && !r.Dotted && !strings.HasPrefix(t.proof, "--") {
+		t.b.warn("in dates such as %s the year is taken to be last; if it is first, use --date-order ymd", cell.Quote(text))
+	}
+	switch {
+	case t.order == yearFirst && !r.YearFirst.IsZero():
+		return schemas.TimeOf(r.YearFirst), nil
+	case r.DayFirst.IsZero() && r.MonthFirst.IsZero():
+		return 0, fmt.Errorf("the date %s can only have its year first; use --date-order ymd", cell.Quote(text))
+	case t.order == yearFirst && !r.DayFirst.Equal(r.MonthFirst):
+		return 0, t.require(dayFirst, text)
 	case r.MonthFirst.IsZero():
 		return schemas.TimeOf(r.DayFirst), t.require(dayFirst, text)
 	case r.DayFirst.IsZero():
@@ -107,7 +118,7 @@ func (t *timeReader) require(order, text string) error {
 	case "":
 		t.order, t.proof = order, cell.Quote(text)+" at "+t.b.describe(t.b.here())
 	default:
-		return fmt.Errorf("the date %s has day and month in another order than %s; write all dates one way", cell.Quote(text), t.proof)
+		return fmt.Errorf("the date %s has its parts in another order than %s; write all dates one way", cell.Quote(text), t.proof)
 	}
 	return nil
 }

@@ -26,7 +26,10 @@ func readDate(date string, c clock) (Reading, error) {
 	default:
 		y, first, second := year(numbers[2]), number(numbers[0]), number(numbers[1])
 		r := Reading{DayFirst: c.on(y, second, first), MonthFirst: c.on(y, first, second), Dotted: strings.Contains(date, ".")}
-		if y > 0 && (!r.DayFirst.IsZero() || !r.MonthFirst.IsZero()) {
+		if len(numbers[0]) == 2 && len(numbers[2]) == 2 {
+			r.YearFirst = c.on(year(numbers[0]), second, number(numbers[2]))
+		}
+		if y > 0 && (!r.DayFirst.IsZero() || !r.MonthFirst.IsZero() || !r.YearFirst.IsZero()) {
 			return r, nil
 		}
 	}

@@ -14,6 +14,8 @@ import (
 // spelling leaves no doubt, and one is zero when that order is impossible.
 type Reading struct {
 	DayFirst, MonthFirst time.Time
+	// YearFirst is set only for a date such as 24-05-13, whose year may be at either end.
+	YearFirst time.Time
 	// Dotted marks 05.01.2011, which by custom has the day first.
 	Dotted bool
 }

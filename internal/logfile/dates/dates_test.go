@@ -63,7 +63,7 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		r, err := Parse(strings.Replace(text, "T", "t", 1), time.UTC)
-		if err == nil && r.DayFirst.IsZero() && r.MonthFirst.IsZero() && !strings.HasPrefix(text, "000") {
+		if err == nil && r.DayFirst.IsZero() && r.MonthFirst.IsZero() && r.YearFirst.IsZero() && !strings.HasPrefix(text, "000") {
 			t.Fatalf("%q has no reading", text)
 		}
 		want, notRFC := time.Parse(time.RFC3339, text)

@@ -18,6 +18,7 @@ type Header struct {
 	Delimiter rune
 
 	known, width int
+	ragged       bool // some row below has another width
 }
 
 func (h Header) beats(other Header) bool {
@@ -44,8 +45,13 @@ func FindHeader(head []byte, delimiter rune, known func(names []string) int) Hea
 		}
 	}
 	// Any title splits at spaces, so they are the last resort.
-	if h := headerWith(head, ' ', known); h.known >= 2 && h.known > best.known && (best.width < 2 || best.known == 0) {
-		return h
+	if best.width < 2 || best.known == 0 {
+		if h := headerWith(head, aligned, known); h.known >= 2 && !h.ragged {
+			return h
+		}
+		if h := headerWith(head, ' ', known); h.known >= 2 && h.known > best.known {
+			return h
+		}
 	}
 	return best
 }
@@ -75,6 +81,7 @@ func headerWith(head []byte, delimiter rune, known func([]string) int) Header {
 		if likely && h.beats(best) {
 			best = h
 		}
+		best.ragged = best.ragged || h.width != best.width
 		widest = max(widest, h.width)
 	}
 	return best

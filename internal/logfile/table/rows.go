@@ -41,9 +41,16 @@ type Reader struct {
 	row       Row
 }
 
+// aligned is the delimiter of two or more spaces, which lets cells hold single ones.
+const aligned rune = -1
+
 // NewReader takes text whose lines end in \n.
 func NewReader(text io.Reader, delimiter rune) *Reader {
-	return &Reader{r: bufio.NewReaderSize(text, 32<<10), delimiter: string(delimiter)}
+	r := &Reader{r: bufio.NewReaderSize(text, 32<<10), delimiter: string(delimiter)}
+	if delimiter == aligned {
+		r.delimiter = "  "
+	}
+	return r
 }
 
 // Read returns the next row, which may be blank, or io.EOF. The next call
@@ -79,8 +86,8 @@ func (r *Reader) nextLine() error {
 	}
 	r.line++
 	r.rest, r.row.Unfinished = strings.TrimSuffix(line, "\n"), err != nil
-	if r.delimiter == " " {
-		r.rest = strings.ReplaceAll(r.rest, "\t", " ")
+	if r.delimiter[0] == ' ' {
+		r.rest = strings.TrimSpace(strings.ReplaceAll(r.rest, "\t", "  "))
 	}
 	return nil
 }
