@@ -214,19 +214,13 @@ func existences(n int) (rules []declare.Rule, e ranker.Event) {
 	return rules, e
 }
 
-func TestLimits(t *testing.T) {
+func TestTheStateLimit(t *testing.T) {
 	rules, e := existences(13)
 	if _, err := dependent.NewModel(nil, rules); err == nil {
 		t.Error("8,192 states were accepted")
 	}
 	model := newModel(t, dependenttest.Spec{Required: rules[:12]})
-	r, trace := model.NewRanking(), slices.Repeat([]ranker.Event{e}, 1000)
-	if err := r.Reset(trace, true); !errors.Is(err, dependent.ErrTooLarge) {
-		t.Errorf("a lattice past the limit: %v", err)
-	}
-	if err := r.Reset(trace[:12], true); err != nil {
-		t.Fatal(err)
-	}
+	r := rank(t, model, slices.Repeat([]ranker.Event{e}, 12), 1)
 	near(t, "log10 of the count", r.Log10Realizations(), math.Log10(math.Gamma(13)))
 }
 

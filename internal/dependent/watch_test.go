@@ -1,6 +1,7 @@
 package dependent_test
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -126,7 +127,11 @@ func TestAViolationFarBehindComesBack(t *testing.T) {
 }
 
 func TestMonitorFallsBackWhereTheRankingDoes(t *testing.T) {
-	rules, e := existences(12)
+	// Links that lead nowhere reach the limit with the least work.
+	rules, e := existences(400)
+	for i := 8; i < len(rules); i++ {
+		rules[i].Template = declare.Absence
+	}
 	spec := dependenttest.Spec{Required: rules}
 	w := newWatch(t, spec, rules[:1], 1)
 	evaluator, r := w.NewEvaluator(), newModel(t, spec).NewRanking()
@@ -135,10 +140,14 @@ func TestMonitorFallsBackWhereTheRankingDoes(t *testing.T) {
 	for ; len(trace) < 1000 && !w.Fallback(&monitor, false); trace = append(trace, e) {
 		advance(t, evaluator, &monitor, e)
 	}
-	if r.Reset(trace[1:], false) != nil || r.Reset(trace, false) == nil {
+	if r.Reset(trace[1:], false) != nil || !errors.Is(r.Reset(trace, false), dependent.ErrTooLarge) {
 		t.Fatalf("the monitor fell back at event %d, and the ranking did not", len(trace))
 	}
-	near(t, "the independent probability", math.Log(w.Verdict(&monitor, 0, true).Probability), float64(len(trace))*math.Log(11.0/12))
+	if err := r.Reset(trace[:8], true); err != nil {
+		t.Fatalf("after a trace that was too long: %v", err)
+	}
+	near(t, "log10 of the count", r.Log10Realizations(), math.Log10(math.Gamma(9)))
+	near(t, "the independent probability", math.Log(w.Verdict(&monitor, 0, true).Probability), float64(len(trace))*math.Log(399.0/400))
 }
 
 func TestARefusedEventLeavesTheMonitorAlone(t *testing.T) {
