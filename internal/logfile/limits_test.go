@@ -38,6 +38,7 @@ func TestEndlessInputIsRefusedEarly(t *testing.T) {
 		{"XML elements", "<log>", "<list>", "deeper"},
 		{"XML elements in an event", "<log><trace><event>", "<values>", "deeper"},
 		{"an XES event", "<log><trace><event>", `<int key="a rather long key, which keeps the test quick"/>`, tooLong},
+		{"an XES event of small elements", "<log><trace><event>", "<a/>", "100000 elements"},
 		{"a gzip bomb", "", gzipped(strings.Repeat(strings.Repeat(" ", 999)+"\n", 1<<10)), "expands more than"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {

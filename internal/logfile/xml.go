@@ -13,7 +13,11 @@ import (
 	"github.com/toptrace/toptrace/internal/logfile/plain"
 )
 
-const maxXMLDepth = 64
+const (
+	maxXMLDepth = 64
+	// maxEventElements leaves ten for each activity of the widest event.
+	maxEventElements = 100_000
+)
 
 // element is an XES element: a log, a trace, an event or an attribute.
 type element struct {
@@ -26,6 +30,7 @@ type xmlReader struct {
 	text    *plain.Text
 	decoder *xml.Decoder
 	depth   int
+	held    int // elements of the current event
 	// skipped is the line ends before the decoder's first byte.
 	skipped int
 }
@@ -88,6 +93,9 @@ func (x *xmlReader) children(dst []element) ([]element, error) {
 		if !ok {
 			return dst, err
 		}
+		if x.held++; x.held > maxEventElements {
+			return dst, x.explain(fmt.Errorf("the event has more than the limit of %d elements; remove attributes from it", maxEventElements))
+		}
 		if child.name == "values" {
 			dst, err = x.children(dst)
 		} else {
@@ -104,6 +112,7 @@ func (x *xmlReader) children(dst []element) ([]element, error) {
 func (x *xmlReader) each(visit func(element) error) error {
 	for {
 		x.text.Mark()
+		x.held = 0
 		child, ok, err := x.next()
 		if !ok {
 			return err
