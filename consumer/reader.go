@@ -14,6 +14,9 @@ import (
 // fetchBytes is the most compressed data that a Reader holds, unless one batch is larger.
 const fetchBytes = 1 << 20
 
+// ErrRecreated says that a Reader's topic is no longer the one that it began with.
+var ErrRecreated = errors.New("the topic was deleted and made again")
+
 // Reader reads the committed records of one partition.
 //
 // It sends its own fetch requests, for two things that the client's polling does
@@ -72,7 +75,7 @@ func (r *Reader) findLeader(ctx context.Context) error {
 			return err
 		}
 		if r.topicID != t.TopicID && r.topicID != [16]byte{} {
-			return errors.New("the topic was deleted and made again")
+			return ErrRecreated
 		}
 		for _, p := range t.Partitions {
 			if p.Partition == r.partition.Index && p.Leader >= 0 {
@@ -100,7 +103,7 @@ func (r *Reader) ask(ctx context.Context, request func(context.Context) error) e
 		}
 		r.leader = nil
 		refusal, refused := errors.AsType[*kerr.Error](err)
-		if refused && !refusal.Retriable || time.Since(start) > patience || pause(ctx, tries) != nil {
+		if refused && !refusal.Retriable || errors.Is(err, ErrRecreated) || time.Since(start) > patience || pause(ctx, tries) != nil {
 			return fmt.Errorf("reading topic %q, partition %d: %w", r.partition.Topic, r.partition.Index, err)
 		}
 	}

@@ -12,8 +12,9 @@ const (
 	MaxTextBytes  = 1024   // an id, a case or a label
 )
 
-// The slack keeps a sum of exactly 0.98 or 1.02 inside despite binary rounding.
-const sumTolerance = 0.02 + 1e-12
+// SumTolerance is how far from 1 an event's probabilities may add up to. The
+// slack keeps a sum of exactly 0.98 or 1.02 inside despite binary rounding.
+const SumTolerance = 0.02 + 1e-12
 
 // Validator checks decoded events. Its zero value is ready; it is not safe for
 // concurrent use.
@@ -108,7 +109,7 @@ func (v *Validator) checkWeights(e *Event) error {
 		return reject(Invalid, "the probabilities sum to 0; one must be positive, even with --normalize")
 	case sum > math.MaxFloat64/2:
 		return reject(Invalid, "the weights are too large to add up; scale them down")
-	case !v.Normalize && math.Abs(sum-1) > sumTolerance:
+	case !v.Normalize && math.Abs(sum-1) > SumTolerance:
 		return reject(Invalid, "the probabilities sum to %.6g, not 1; use --normalize to accept any positive weights", sum)
 	}
 	if zeros {

@@ -16,7 +16,8 @@ import (
 // Window is a log window.
 type Window struct{ Start, End schemas.Time }
 
-func (w Window) compare(v Window) int {
+// Compare orders windows by their end, and then their start.
+func (w Window) Compare(v Window) int {
 	return cmp.Or(cmp.Compare(w.End, v.End), cmp.Compare(w.Start, v.Start))
 }
 

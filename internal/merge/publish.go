@@ -33,7 +33,7 @@ const (
 // old ones. It reports whether nothing is left waiting.
 func (s *Stage) Publish(now schemas.Time, out Output) (done bool, err error) {
 	frontier, done := s.frontier(), true
-	for _, id := range slices.SortedFunc(maps.Keys(s.active), Window.compare) {
+	for _, id := range slices.SortedFunc(maps.Keys(s.active), Window.Compare) {
 		if out.Full() {
 			return false, nil
 		}
@@ -99,7 +99,7 @@ func (s *Stage) expire(now schemas.Time, out Output) {
 	}
 	before := s.horizon
 	s.nextExpiry = math.MaxInt64
-	for _, id := range slices.SortedFunc(maps.Keys(s.windows), Window.compare) {
+	for _, id := range slices.SortedFunc(maps.Keys(s.windows), Window.Compare) {
 		w := s.windows[id]
 		if s.active[id] != nil {
 			continue
@@ -133,16 +133,12 @@ func (s *Stage) forget(id Window, write Write) {
 // Windows is the number of log windows held.
 func (s *Stage) Windows() int { return len(s.windows) }
 
-// Reset writes the records that empty the merge topic. Only the highest revision
-// stays, so that later ones still rise.
-func (s *Stage) Reset(write Write) {
-	for id := range s.windows {
-		s.forget(id, write)
+// KeepRevisions writes the one record that an emptied merge topic needs, so that
+// later revisions are higher than any so far.
+func (s *Stage) KeepRevisions(write Write) {
+	highest := s.horizon.revision
+	for _, w := range s.windows {
+		highest = max(highest, w.published.revision)
 	}
-	for partition := range s.progress {
-		write(key{kind: kindProgress, origin: origin{partition: partition}}.encode(), nil)
-	}
-	clear(s.progress)
-	s.horizon.through = math.MinInt64
-	write(key{kind: kindHorizon}.encode(), s.horizon.encode())
+	write(key{kind: kindHorizon}.encode(), horizon{math.MinInt64, highest}.encode())
 }

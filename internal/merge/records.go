@@ -47,7 +47,7 @@ func (k key) encode() []byte {
 func decodeKey(data []byte) (key, error) {
 	r := bin.NewReader(data)
 	if version := r.Int(); version != formatVersion {
-		return key{}, fmt.Errorf("its format is version %d, and this release reads version %d", version, formatVersion)
+		return key{}, fmt.Errorf("a record's format is version %d, and this release reads version %d", version, formatVersion)
 	}
 	k := key{r.Between(kindProgress, kindHorizon), Window{schemas.Time(r.Int()), schemas.Time(r.Int())}, origin{r.Int(), r.Int()}, r.Int()}
 	return k, r.Close()

@@ -44,13 +44,8 @@ func (s *Sender) Add(w Window, t *Trace) {
 	}
 }
 
-// Sent returns the progress last written, and false before the first Flush.
-func (s *Sender) Sent() (Progress, bool) {
-	if s.sent == nil {
-		return Progress{}, false
-	}
-	return *s.sent, true
-}
+// Sent returns the progress that the latest Flush wrote.
+func (s *Sender) Sent() Progress { return *s.sent }
 
 // Flush writes the changed partials and then the progress, and forgets the
 // partials that are finished. The serial must be higher than any that the

@@ -29,6 +29,7 @@ type Stage struct {
 	horizon horizon
 	// nextExpiry spares Publish a walk over all windows.
 	nextExpiry schemas.Time
+	unreadable map[string]error
 }
 
 type logWindow struct {
@@ -50,12 +51,26 @@ type part struct {
 func NewStage(config Config) *Stage {
 	return &Stage{
 		config: config, progress: map[int64]Progress{}, windows: map[Window]*logWindow{}, active: map[Window]*logWindow{},
-		horizon: horizon{through: math.MinInt64},
+		horizon: horizon{through: math.MinInt64}, unreadable: map[string]error{},
 	}
 }
 
 // Restore takes in a record that was written before this Stage began.
-func (s *Stage) Restore(keyData, value []byte) error { return s.apply(keyData, value, true) }
+func (s *Stage) Restore(keyData, value []byte) {
+	if err := s.apply(keyData, value, true); err != nil && value != nil {
+		s.unreadable[string(keyData)] = err
+	} else {
+		delete(s.unreadable, string(keyData))
+	}
+}
+
+// Restored reports a record that could not be read, unless a reset has deleted it since.
+func (s *Stage) Restored() error {
+	for _, err := range s.unreadable {
+		return err
+	}
+	return nil
+}
 
 // Apply takes in a later record. It ignores the Stage's own, which by then are old news.
 func (s *Stage) Apply(keyData, value []byte) error { return s.apply(keyData, value, false) }

@@ -1,0 +1,173 @@
+package pipeline
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/toptrace/toptrace/internal/bin"
+	"github.com/toptrace/toptrace/ranker"
+	"github.com/toptrace/toptrace/schemas"
+)
+
+// An event's payload is its alternatives, each a label's number and a weight.
+const alternativeBytes = 4 + 8
+
+// labelsPerBlock is how many labels one state record holds.
+const labelsPerBlock = 256
+
+// labels numbers a partition's labels, so that open events hold no strings.
+type labels struct {
+	numbers map[string]uint32
+	names   []string // empty where free
+	sizes   []int    // in JSON
+	free    []uint32
+	// recent holds the previous event's numbers. A classifier repeats its labels
+	// in order, and comparing is cheaper than hashing.
+	recent []uint32
+	// changed holds the blocks that differ from the stored ones.
+	changed map[int]bool
+	sweepAt int
+	memory  int
+}
+
+const leastSweep = 4096
+
+func newLabels() labels {
+	return labels{numbers: map[string]uint32{}, changed: map[int]bool{}, sweepAt: leastSweep}
+}
+
+func (l *labels) number(name string) uint32 {
+	n, known := l.numbers[name]
+	if known {
+		return n
+	}
+	if last := len(l.free) - 1; last >= 0 {
+		n, l.free = l.free[last], l.free[:last]
+	} else {
+		n = uint32(len(l.names))
+	}
+	l.set(n, strings.Clone(name))
+	l.changed[int(n/labelsPerBlock)] = true
+	return n
+}
+
+const labelOverhead = 80
+
+func (l *labels) set(n uint32, name string) {
+	for int(n) >= len(l.names) {
+		l.names, l.sizes = append(l.names, ""), append(l.sizes, 0)
+	}
+	if l.names[n], l.sizes[n] = name, jsonSize(name); name != "" {
+		l.numbers[name] = n
+		l.memory += len(name) + labelOverhead
+	}
+}
+
+// pack appends an event's payload, and returns the JSON sizes of its likeliest
+// and its longest label.
+func (l *labels) pack(dst []byte, alternatives []schemas.Alternative) (payload []byte, best, longest int) {
+	for len(l.recent) < len(alternatives) {
+		l.recent = append(l.recent, math.MaxUint32)
+	}
+	highest := 0.0
+	for i, a := range alternatives {
+		n := l.recent[i]
+		if int64(n) >= int64(len(l.names)) || l.names[n] != a.Activity {
+			n = l.number(a.Activity)
+			l.recent[i] = n
+		}
+		dst = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(dst, n), math.Float64bits(a.Probability))
+		size := l.sizes[n]
+		if longest = max(longest, size); a.Probability > highest || a.Probability == highest && size > best {
+			highest, best = a.Probability, size
+		}
+	}
+	return dst, best, longest
+}
+
+func firstAlternative(payload []byte) (number uint32, weight float64) {
+	return binary.LittleEndian.Uint32(payload), math.Float64frombits(binary.LittleEndian.Uint64(payload[4:]))
+}
+
+func (l *labels) unpack(dst ranker.Event, payload []byte) ranker.Event {
+	for ; len(payload) >= alternativeBytes; payload = payload[alternativeBytes:] {
+		n, weight := firstAlternative(payload)
+		dst = append(dst, ranker.Alternative{Activity: l.names[n], Probability: weight})
+	}
+	return dst
+}
+
+// valid checks a payload that was read from stored state.
+func (l *labels) valid(payload []byte) bool {
+	if len(payload) == 0 || len(payload)%alternativeBytes != 0 {
+		return false
+	}
+	sum := 0.0
+	for ; len(payload) > 0; payload = payload[alternativeBytes:] {
+		n, weight := firstAlternative(payload)
+		if int64(n) >= int64(len(l.names)) || l.names[n] == "" || !(weight > 0) {
+			return false
+		}
+		sum += weight
+	}
+	return sum <= math.MaxFloat64
+}
+
+// samePayload ignores the order of alternatives, which a map does not keep.
+func samePayload(a, b []byte) bool {
+	sorted := func(payload []byte) []string {
+		var alternatives []string
+		for alternative := range slices.Chunk(payload, alternativeBytes) {
+			alternatives = append(alternatives, string(alternative))
+		}
+		slices.Sort(alternatives)
+		return alternatives
+	}
+	return string(a) == string(b) || len(a) == len(b) && slices.Equal(sorted(a), sorted(b))
+}
+
+// sweep frees the labels that no payload uses, so that free text cannot grow the
+// table for ever. The next sweep waits until new labels have paid for it.
+func (l *labels) sweep(payloads func(yield func([]byte) bool)) {
+	used, work := make([]bool, len(l.names)), 0
+	for payload := range payloads {
+		for ; len(payload) > 0; payload = payload[alternativeBytes:] {
+			n, _ := firstAlternative(payload)
+			used[n] = true
+			work++
+		}
+	}
+	l.free = l.free[:0]
+	for n, name := range slices.Backward(l.names) {
+		if used[n] {
+			continue
+		}
+		if l.free = append(l.free, uint32(n)); name != "" {
+			delete(l.numbers, name)
+			l.names[n], l.changed[n/labelsPerBlock] = "", true
+			l.memory -= len(name) + labelOverhead
+		}
+	}
+	l.sweepAt = 2*len(l.numbers) + work/16 + leastSweep
+}
+
+func (l *labels) encodeBlock(block int) []byte {
+	var dst []byte
+	for _, name := range l.names[block*labelsPerBlock : min(len(l.names), (block+1)*labelsPerBlock)] {
+		dst = bin.Bytes(dst, name)
+	}
+	return dst
+}
+
+func (l *labels) decodeBlock(block int, data []byte) error {
+	r := bin.NewReader(data)
+	for i := 0; r.More() && r.Require(i < labelsPerBlock); i++ {
+		n := uint32(block*labelsPerBlock + i)
+		if l.set(n, r.Text()); l.names[n] == "" {
+			l.free = append(l.free, n)
+		}
+	}
+	return r.Close()
+}

@@ -1,0 +1,97 @@
+package stream
+
+import (
+	"time"
+
+	"github.com/toptrace/toptrace/internal/merge"
+	"github.com/toptrace/toptrace/internal/pipeline"
+	"github.com/toptrace/toptrace/schemas"
+	"github.com/toptrace/toptrace/window"
+)
+
+const (
+	// idleSave is how often a watermark that only the clock moves is saved.
+	idleSave = 5 * time.Second
+	// mostUnsavedInput bounds the state that one transaction writes.
+	mostUnsavedInput = 4 * transactionBytes
+	// backlogUpdateBytes is the provisional rankings that a commit carries while
+	// more input waits. They would be out of date at once, so catching up goes first.
+	backlogUpdateBytes = 512 << 10
+)
+
+// Trace implements pipeline.Sink.
+func (t *partitionTask) Trace(r *schemas.TraceRanking) {
+	t.open.tally.Trace(r)
+	t.open.Trace(t.outputs.traces, r)
+}
+
+// Alert implements pipeline.Sink.
+func (t *partitionTask) Alert(a *schemas.Alert) {
+	t.open.tally.Alert(a)
+	t.open.Alert(t.outputs.alerts, a)
+}
+
+// Closed implements pipeline.Sink.
+func (t *partitionTask) Closed(w merge.Window, c *pipeline.Closed) { t.logs.Add(w, &c.Trace) }
+
+// closeWhile repeats a step that closes a window, and commits whenever the transaction is full.
+func (t *partitionTask) closeWhile(step func() bool) error {
+	for more := true; more; {
+		if more = step(); t.full() || t.unsavedInput >= mostUnsavedInput {
+			if err := t.commit(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (t *partitionTask) untilCommit() time.Duration {
+	return t.config.CommitInterval - time.Since(t.committedAt)
+}
+
+func (t *partitionTask) progress() merge.Progress {
+	empty := t.pipeline.Watermark() == window.Never
+	return merge.Progress{Frontier: t.pipeline.Frontier(), Released: t.drained || empty && t.quiet.idle()}
+}
+
+// unsaved reports whether a commit would be of any use.
+func (t *partitionTask) unsaved() bool {
+	if t.position != t.head.Offset || t.open.Size() > 0 || t.pipeline.UpdatesWaiting(now()) {
+		return true
+	}
+	sent, progress := t.logs.Sent(), t.progress()
+	return sent.Released != progress.Released || t.config.Pipeline.NextLogEnd(sent.Frontier) < progress.Frontier ||
+		t.pipeline.Windows() > 0 && t.pipeline.Watermark() != t.savedWatermark && time.Since(t.committedAt) > idleSave
+}
+
+// commit sends results, state and the offset off as one transaction.
+func (t *partitionTask) commit() error {
+	t.committedAt = time.Now()
+	limit := t.open.Size() + transactionBytes
+	if t.reader.Lag() > 0 && t.unsavedInput >= transactionBytes/2 {
+		limit = t.open.Size() + backlogUpdateBytes
+	}
+	t.pipeline.Update(now(), func() bool { return t.open.Size() >= limit })
+
+	t.head.Offset, t.unsavedInput, t.savedWatermark = t.position, 0, t.pipeline.Watermark()
+	serial := t.pipeline.Checkpoint(t.head, func(key, value []byte) { t.open.Internal(t.outputs.state, t.partition.Index, key, value) })
+	t.logs.Flush(t.progress(), serial, func(key, value []byte) { t.open.Internal(t.outputs.merge, 0, key, value) })
+
+	watermark, windows, memory := t.savedWatermark, t.pipeline.Windows(), t.pipeline.Memory()
+	t.status.memory.Store(int64(memory))
+	return t.send(t.position, func() {
+		t.gauges.Windows.Set(float64(windows))
+		t.gauges.State.Set(float64(memory))
+		if watermark != window.Never {
+			t.gauges.Watermark(watermark)
+		}
+	})
+}
+
+func (t *partitionTask) commitAndWait() error {
+	if err := t.commit(); err != nil {
+		return err
+	}
+	return t.wait()
+}
