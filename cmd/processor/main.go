@@ -29,6 +29,9 @@ type cli struct {
 	Simulate simulateCommand `cmd:"" group:"files" help:"Print a synthetic log as JSON Lines."`
 	Evaluate evaluateCommand `cmd:"" group:"files" help:"Repeat the paper's experiments, as tables and plots."`
 
+	Completion completionCommand `cmd:"" group:"shell" help:"Print a script that completes commands and flags in bash, zsh or fish."`
+	Complete   completeCommand   `cmd:"" hidden:""`
+
 	LogFormat string           `default:"text" enum:"text,json" placeholder:"FORMAT" help:"Log as text or json (default: ${default})."`
 	LogLevel  string           `default:"info" enum:"debug,info,warn,error" placeholder:"LEVEL" help:"Least level to log: ${enum} (default: ${default})."`
 	Version   kong.VersionFlag `env:"-" help:"Print the version."`
@@ -41,7 +44,7 @@ Start with "processor demo". Every flag can also be set by the variable shown be
 func newParser(into *cli) *kong.Kong {
 	return kong.Must(into, kong.Name("processor"), kong.Description(description), kong.DefaultEnvars("TOPTRACE"),
 		kong.Vars{"version": "toptrace " + version()}, kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 120}),
-		kong.Groups{"try": "Trying it out:", "kafka": "With Kafka:", "files": "With files:"})
+		kong.Groups{"try": "Trying it out:", "kafka": "With Kafka:", "files": "With files:", "shell": "For the shell:"})
 }
 
 // usageError is a mistake on the command line.
