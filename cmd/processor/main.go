@@ -16,12 +16,13 @@ import (
 )
 
 type cli struct {
-	Demo    demoCommand    `cmd:"" group:"try" help:"Run everything in one process: a broker, a feed, the processor and the dashboard."`
-	Broker  brokerCommand  `cmd:"" group:"try" help:"Run the embedded Kafka broker and schema registry."`
-	Run     runCommand     `cmd:"" group:"kafka" help:"Rank the events of a topic, exactly once."`
-	Publish publishCommand `cmd:"" group:"kafka" help:"Send a log file to the input topic."`
-	Tail    tailCommand    `cmd:"" group:"kafka" help:"Print an output topic."`
-	Reset   resetCommand   `cmd:"" group:"kafka" help:"Clear a stopped group's state and rewind it."`
+	Demo      demoCommand      `cmd:"" group:"try" help:"Run everything in one process: a broker, a feed, the processor and the dashboard."`
+	Broker    brokerCommand    `cmd:"" group:"try" help:"Run the embedded Kafka broker and schema registry."`
+	Run       runCommand       `cmd:"" group:"kafka" help:"Rank the events of a topic, exactly once."`
+	Publish   publishCommand   `cmd:"" group:"kafka" help:"Send a log file to the input topic."`
+	Tail      tailCommand      `cmd:"" group:"kafka" help:"Print an output topic."`
+	Dashboard dashboardCommand `cmd:"" group:"kafka" help:"Serve a live web page of the output topics."`
+	Reset     resetCommand     `cmd:"" group:"kafka" help:"Clear a stopped group's state and rewind it."`
 
 	Rank     rankCommand     `cmd:"" group:"files" help:"Rank a log file."`
 	Check    checkCommand    `cmd:"" group:"files" help:"Give each case's probability of breaking Declare rules."`
@@ -33,16 +34,16 @@ type cli struct {
 	Complete   completeCommand   `cmd:"" hidden:""`
 
 	LogFormat string           `default:"text" enum:"text,json" placeholder:"FORMAT" help:"Log as text or json (default: ${default})."`
-	LogLevel  string           `default:"info" enum:"debug,info,warn,error" placeholder:"LEVEL" help:"Least level to log: ${enum} (default: ${default})."`
+	LogLevel  string           `default:"info" enum:"debug,info,warn,error" placeholder:"LEVEL" help:"Least level to log: debug, info, warn or error (default: ${default})."`
 	Version   kong.VersionFlag `env:"-" help:"Print the version."`
 }
 
 const description = `toptrace ranks the K most probable realizations of uncertain event logs, from Kafka or from files.
 
-Start with "processor demo". Every flag can also be set by the variable shown beside it.`
+Start with "processor demo". Every flag can also be set by the variable shown beside it. A DURATION looks like 500ms, 90s, 1h30m or 7d.`
 
 func newParser(into *cli) *kong.Kong {
-	return kong.Must(into, kong.Name("processor"), kong.Description(description), kong.DefaultEnvars("TOPTRACE"),
+	return kong.Must(into, kong.Name("processor"), kong.Description(description), kong.DefaultEnvars("TOPTRACE"), durations(),
 		kong.Vars{"version": "toptrace " + version()}, kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 120}),
 		kong.Groups{"try": "Trying it out:", "kafka": "With Kafka:", "files": "With files:", "shell": "For the shell:"})
 }
@@ -69,7 +70,8 @@ func execute(args []string) int {
 		parser.Stdout, parser.Exit = os.Stderr, func(int) { os.Exit(2) }
 		args = []string{"--help"}
 	}
-	command, err := parser.Parse(args)
+	dropEmptyVariables()
+	command, err := parser.Parse(asFlags(args))
 	if parseErr, ok := errors.AsType[*kong.ParseError](err); ok {
 		command, err = parseErr.Context, usageError{err}
 	} else if err == nil {
@@ -94,6 +96,23 @@ func execute(args []string) int {
 	}
 	fmt.Fprintf(os.Stderr, "  see `processor %s--help`\n", name)
 	return 2
+}
+
+// dropEmptyVariables makes VAR= mean unset, as Compose and Helm files assume.
+func dropEmptyVariables() {
+	for _, entry := range os.Environ() {
+		if name, value, _ := strings.Cut(entry, "="); value == "" && strings.HasPrefix(name, "TOPTRACE_") {
+			os.Unsetenv(name)
+		}
+	}
+}
+
+// asFlags lets `help [COMMAND]` and `version` stand for their flags.
+func asFlags(args []string) []string {
+	if args[0] == "help" || args[0] == "version" {
+		return append(args[1:len(args):len(args)], "--"+args[0])
+	}
+	return args
 }
 
 func (c *cli) run(command *kong.Context) error {
