@@ -28,6 +28,14 @@ func (s *Store[S]) ClosedBefore() Time {
 	return s.watermark
 }
 
+// NextEnd is the earliest end of an open window, and false if none is open.
+func (s *Store[S]) NextEnd() (Time, bool) {
+	if len(s.open) == 0 {
+		return 0, false
+	}
+	return s.oldest().windows[0].end, true
+}
+
 // CloseAtEnd closes one window because the input has ended, and reports false
 // if none is open. It leaves the watermark alone, so later events can follow.
 func (s *Store[S]) CloseAtEnd() bool {

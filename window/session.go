@@ -118,6 +118,7 @@ func (s *Store[S]) split(w *Window[S], t Time) *Window[S] {
 	theirs, _ := slices.BinarySearch(starts, rest.start+1)
 	w.setReplaces(slices.Clip(starts[:mine]))
 	rest.setReplaces(starts[theirs:])
+	s.handler.Split(w, rest)
 	return rest
 }
 

@@ -34,6 +34,9 @@ type Handler[S any] interface {
 	Changed(w *Window[S], kept int)
 	// Joined says that an event bridged two windows and from is no more. Changed follows.
 	Joined(into, from *Window[S])
+	// Split says that an event marked last moved the later events of w into rest.
+	// Changed follows for both.
+	Split(w, rest *Window[S])
 	// Closed is the last call for a window. Its events are readable until it returns.
 	Closed(w *Window[S], cause Cause)
 	// AppendState and RestoreState carry a window's State through the journal.

@@ -19,6 +19,12 @@ type checkCommand struct {
 	Reading fileFlags      `embed:""`
 }
 
+func (*checkCommand) Help() string {
+	return `A rule is a line such as "Not Succession[L, O]"; docs/compliance.md lists the templates.
+
+    processor check examples/hospital.jsonl --rules examples/hospital.decl`
+}
+
 func (c *checkCommand) Run(env *environment) error {
 	var config pipeline.Config
 	if err := c.Model.apply(env, &config); err != nil {

@@ -10,7 +10,7 @@ import (
 // eventFlags say how to read an event, from a file or from Kafka.
 type eventFlags struct {
 	Normalize     bool   `help:"Accept any positive weights, such as percentages or a classifier's top 5."`
-	TimestampUnit string `default:"ms" enum:"s,ms,us,ns" placeholder:"UNIT" help:"Unit of a timestamp that is a number: ${enum} (default: ${default})."`
+	TimestampUnit string `default:"ms" enum:"s,ms,us,ns" placeholder:"UNIT" help:"Unit of a timestamp that is a number: s, ms, us or ns (default: ${default})."`
 }
 
 func (f *eventFlags) unit() time.Duration {

@@ -74,7 +74,7 @@ func (f *modelFlags) readRules(env *environment, path string) ([]compliance.Rule
 	}
 	switch {
 	case errors.Is(err, errors.ErrUnsupported):
-		return nil, fmt.Errorf("%s: %w\n--skip-unsupported goes on without such rules", path, err)
+		return nil, fmt.Errorf("%s: %w\n--skip-unsupported leaves out rules with an unknown template, wrong arguments or conditions", path, err)
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -91,7 +91,7 @@ func warnOfUnmentioned(env *environment, rules []compliance.Rule, labels func() 
 }
 
 type stateLimitFlag struct {
-	AnyStates *int `placeholder:"N" help:"Joint rule states that a trace keeps before 'any' becomes a pair of bounds."`
+	AnyStates *int `placeholder:"N" help:"Joint rule states that a trace keeps before 'any' becomes a pair of bounds (default: 4096 in check; in a stream 512 divided by the number of rules, at least 8)."`
 }
 
 // compile sets the rules of a config whose model is set.

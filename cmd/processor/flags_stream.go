@@ -2,10 +2,8 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -33,7 +31,7 @@ type streamFlags struct {
 	Topics      stream.Topics    `embed:"" group:"Topics:"`
 	NewTopics   newTopicFlags    `embed:"" group:"Topics:"`
 	Output      outputFormatFlag `embed:"" group:"Topics:"`
-	InputFormat string           `default:"auto" enum:"auto,json,avro" placeholder:"FORMAT" group:"Topics:" help:"avro also reads unframed Avro. JSON and framed Avro are always recognised."`
+	InputFormat string           `default:"auto" enum:"auto,json,avro" placeholder:"FORMAT" group:"Topics:" help:"avro also reads unframed Avro. JSON and framed Avro are always recognised (default: ${default})."`
 	InputSchema string           `placeholder:"FILE" group:"Topics:" help:"The .avsc file of unframed and single-object Avro (default: toptrace's own)."`
 
 	Group          string        `default:"toptrace" placeholder:"NAME" group:"Processing:" help:"Consumer group, and prefix of the internal topics (default: ${default})."`
@@ -126,22 +124,4 @@ func (f *streamFlags) inputSchema() (*schemas.Writer, error) {
 		return nil, fmt.Errorf("--input-schema: %w", err)
 	}
 	return writer, nil
-}
-
-// byteSize reads sizes such as 512MiB, 2GB and 65536.
-type byteSize int64
-
-func (b *byteSize) UnmarshalText(text []byte) error {
-	units := map[string]float64{
-		"": 1, "b": 1, "kb": 1e3, "mb": 1e6, "gb": 1e9, "tb": 1e12,
-		"k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "kib": 1 << 10, "mib": 1 << 20, "gib": 1 << 30, "tib": 1 << 40,
-	}
-	size := strings.ToLower(string(text))
-	digits := strings.TrimRight(size, "kmgtib ")
-	number, err := strconv.ParseFloat(digits, 64)
-	if number *= units[strings.TrimSpace(size[len(digits):])]; err != nil || !(number >= 1 && number < math.MaxInt64) {
-		return fmt.Errorf("%q is not a size such as 512MiB or 2GB", text)
-	}
-	*b = byteSize(number)
-	return nil
 }

@@ -8,8 +8,15 @@ import (
 
 type learnCommand struct {
 	File    string    `arg:"" help:"The log: XES, CSV, TSV, JSON Lines or a JSON array; - for standard input."`
-	Method  string    `default:"auto" enum:"auto,counts,em" placeholder:"METHOD" help:"counts uses certain labels alone, and em also fits the distributions. auto counts if any label is certain."`
+	Method  string    `default:"auto" enum:"auto,counts,em" placeholder:"METHOD" help:"counts uses certain labels alone, and em also fits the distributions. auto counts if any two neighbouring events are certain (default: ${default})."`
 	Reading fileFlags `embed:""`
+}
+
+func (*learnCommand) Help() string {
+	return `Use the model with --transitions:
+
+    processor learn labelled.xes > model.json
+    processor rank new.xes --transitions model.json`
 }
 
 func (c *learnCommand) Run(env *environment) error {

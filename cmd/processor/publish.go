@@ -22,6 +22,9 @@ func (f *paceFlags) check() error {
 	if !(f.Speed > 0) {
 		return usagef("--speed must be positive")
 	}
+	if f.Speed != 1 && !f.Live {
+		return usagef("--speed needs --live")
+	}
 	return nil
 }
 

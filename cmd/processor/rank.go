@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"os"
+	"runtime/debug"
 
 	"github.com/toptrace/toptrace/internal/export"
 	"github.com/toptrace/toptrace/internal/offline"
@@ -30,10 +32,17 @@ type rankCommand struct {
 }
 
 func (*rankCommand) Help() string {
-	return "Without window flags each case is one trace, and the file is one log. With them, the results are those of `run`."
+	return `Without --window or --gap each case is one trace, and the file is one log. With them the results are those of "run"; a file has no clock, so --idle and --max-future do nothing.
+
+In a table, ln is the probability's natural logarithm, and [brackets] mark what differs from rank 1.
+
+    processor rank examples/hospital.jsonl --k 3`
 }
 
 func (c *rankCommand) Run(env *environment) error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25) // the heap is mostly the log itself, which Go would let double
+	}
 	var ranker offline.Ranker
 	config := &ranker.Config
 	err := inTurn(

@@ -10,7 +10,7 @@ import (
 )
 
 type tailCommand struct {
-	What    string        `arg:"" enum:"traces,logs,alerts,rejected" help:"One of ${enum}."`
+	What    string        `arg:"" name:"traces|logs|alerts|rejected" enum:"traces,logs,alerts,rejected" help:"traces, logs, alerts or rejected."`
 	Format  formatFlag    `embed:""`
 	Once    bool          `xor:"start" help:"Print what the topic holds now, and exit."`
 	New     bool          `xor:"start" help:"Start at the topic's end instead of its beginning."`

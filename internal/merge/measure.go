@@ -19,11 +19,24 @@ func Measure(r *schemas.Ranking, logBest float64, loss func(i int) float64) {
 		relative += share
 		changes += len(x.Changes)
 		x.Rank, x.LogProbability = i+1, logBest-l
-		x.Probability, x.CumulativeProbability = best*share, min(1, best*relative)
+		x.Probability, x.CumulativeProbability = significant(best*share), significant(min(1, best*relative))
 	}
-	r.Coverage, r.LogCoverage = min(1, best*relative), min(0, logBest+math.Log(relative))
+	r.Coverage, r.LogCoverage = significant(min(1, best*relative)), min(0, logBest+math.Log(relative))
 	r.MeanDistance = float64(changes) / float64(len(r.Realizations))
 	r.Page, r.Pages = 1, 1
+}
+
+// significant rounds a probability to the 13 digits that the search's fixed-point
+// costs make good, so that 0.7 × 0.4 is 0.28 and not 0.28000000000000114.
+func significant(p float64) float64 {
+	if p < 1e-10 { // the scale would no longer be exact
+		return p
+	}
+	scale := 1e13
+	for p*scale < 1e12 {
+		scale *= 10
+	}
+	return math.RoundToEven(p*scale) / scale
 }
 
 // sum adds in fixed point, so that the result is the same in any order.

@@ -28,6 +28,13 @@ func NewRegistry(version string) *prometheus.Registry {
 	return r
 }
 
+// Ready adds a gauge that says what /readyz would.
+func Ready(r prometheus.Registerer, ready func() error) {
+	promauto.With(r).NewGaugeFunc(prometheus.GaugeOpts{Namespace: namespace, Name: "ready", Help: "1 while /readyz succeeds."}, func() float64 {
+		return oneIf(ready() == nil)
+	})
+}
+
 // Processor is the metrics of `run`.
 type Processor struct {
 	events, fallbacks, expired, lost, aborts prometheus.Counter
@@ -36,6 +43,7 @@ type Processor struct {
 	coverage, commit, latency                prometheus.Histogram
 	logWindows                               prometheus.Gauge
 	lag, watermark, windows, state, restore  *prometheus.GaugeVec
+	idle, nextEnd                            *prometheus.GaugeVec
 
 	Kafka *Kafka
 }
@@ -77,6 +85,8 @@ func NewProcessor(r prometheus.Registerer, maxState int64) *Processor {
 		logWindows: gauge("log_windows", "Log windows that this instance's merge stage holds."),
 		lag:        perPartition("lag_offsets", "Offsets between the committed position and the partition's end."),
 		watermark:  perPartition("watermark_timestamp_seconds", "The committed watermark. Absent until the partition has had an event."),
+		nextEnd:    perPartition("next_window_end_timestamp_seconds", "The time that the watermark must pass to close the next window. Absent while none is open."),
+		idle:       perPartition("idle", "1 while the partition is idle, so that its watermark runs with the clock."),
 		windows:    perPartition("open_windows", "Open windows."),
 		state:      perPartition("state_bytes", "Estimated memory of open windows and remembered cases."),
 		restore:    perPartition("restore_remaining_offsets", "Offsets of stored state still to read. The merge stage is the partition merge."),
@@ -116,6 +126,7 @@ type Partition struct {
 // Partition adds a partition's series, until Release.
 func (m *Processor) Partition(index int32) *Partition {
 	l := strconv.Itoa(int(index))
+	m.idle.WithLabelValues(l)
 	return &Partition{m.lag.WithLabelValues(l), m.windows.WithLabelValues(l), m.state.WithLabelValues(l), m.restore.WithLabelValues(l), m, l}
 }
 
@@ -127,9 +138,28 @@ func (p *Partition) Watermark(t schemas.Time) {
 	p.all.watermark.WithLabelValues(p.label).Set(float64(t) / 1e6)
 }
 
+// Idle sets whether the partition is idle.
+func (p *Partition) Idle(idle bool) { p.all.idle.WithLabelValues(p.label).Set(oneIf(idle)) }
+
+func oneIf(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// NextEnd sets the earliest end of an open window, or drops the series if none is open.
+func (p *Partition) NextEnd(t schemas.Time, open bool) {
+	if open {
+		p.all.nextEnd.WithLabelValues(p.label).Set(float64(t) / 1e6)
+	} else {
+		p.all.nextEnd.DeleteLabelValues(p.label)
+	}
+}
+
 // Release drops the series, so that only the partition's owner reports it.
 func (p *Partition) Release() {
-	for _, v := range []*prometheus.GaugeVec{p.all.lag, p.all.watermark, p.all.windows, p.all.state, p.all.restore} {
+	for _, v := range []*prometheus.GaugeVec{p.all.lag, p.all.watermark, p.all.windows, p.all.state, p.all.restore, p.all.idle, p.all.nextEnd} {
 		v.DeleteLabelValues(p.label)
 	}
 }

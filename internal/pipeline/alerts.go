@@ -26,38 +26,56 @@ func (p *Partition) alertOpen(w *traceWindow, kept int) {
 	if slices.EqualFunc(t.raised, reached, func(r raised, rule int) bool { return r.rule == rule }) {
 		return
 	}
-	events := p.unpack(w.Events())
-	t.raised = slices.DeleteFunc(t.raised, func(r raised) bool {
-		_, still := slices.BinarySearch(reached, r.rule)
-		if !still {
-			p.alert(w, events, raised{r.rule, r.name, p.arriving}, schemas.Cleared, "")
+	var events []ranker.Event
+	unpacked := func() []ranker.Event {
+		if events == nil {
+			events = p.unpack(w.Events())
 		}
-		return !still
-	})
-	for i, rule := range reached {
-		if i == len(t.raised) || t.raised[i].rule != rule {
-			t.raised = slices.Insert(t.raised, i, raised{rule, p.config.Rules.Name(rule), strings.Clone(p.arriving)})
-			p.alert(w, events, t.raised[i], schemas.Raised, "")
+		return events
+	}
+	t.clearOthers(reached, func(r raised) { p.alert(w, unpacked(), r.tippedBy(p.arriving), schemas.Cleared, "") })
+	for _, rule := range reached {
+		if i, found := t.find(rule); !found {
+			t.raised = slices.Insert(t.raised, i, raised{rule, p.config.Rules.Name(rule), strings.Clone(p.arriving), w.Start()})
+			p.alert(w, unpacked(), t.raised[i], schemas.Raised, "")
 		}
 	}
 }
 
 func (p *Partition) alertClosed(w *traceWindow, cause window.Cause, closed *Closed) {
 	reached := p.reached(w, w.Len(), closed.Ended)
-	earlier, lastID := w.State.watch.raised, closed.EventIDs[w.Len()-1]
-	for _, r := range earlier {
-		if _, still := slices.BinarySearch(reached, r.rule); !still {
-			p.alert(w, closed.Events, raised{r.rule, r.name, lastID}, schemas.Cleared, cause)
-		}
-	}
+	t, lastID := w.State.watch, closed.EventIDs[w.Len()-1]
+	t.clearOthers(reached, func(r raised) { p.alert(w, closed.Events, r.tippedBy(lastID), schemas.Cleared, cause) })
 	for _, rule := range reached {
-		about := raised{rule, p.config.Rules.Name(rule), lastID}
-		if i := slices.IndexFunc(earlier, func(r raised) bool { return r.rule == rule }); i >= 0 {
-			about = earlier[i]
+		about := raised{rule: rule, name: p.config.Rules.Name(rule), eventID: lastID}
+		if i, found := t.find(rule); found {
+			about = t.raised[i]
 		}
 		p.alert(w, closed.Events, about, schemas.Confirmed, cause)
 	}
 	p.watching.release(w)
+}
+
+func (r raised) tippedBy(eventID string) raised {
+	r.eventID = eventID
+	return r
+}
+
+func (t *watch) find(rule int) (int, bool) {
+	return slices.BinarySearchFunc(t.raised, rule, func(r raised, rule int) int { return r.rule - rule })
+}
+
+// clearOthers drops the alerts of the rules that are not reached, and reports each rule once.
+func (t *watch) clearOthers(reached []int, cleared func(raised)) {
+	previous := ""
+	t.raised = slices.DeleteFunc(t.raised, func(r raised) bool {
+		_, still := slices.BinarySearch(reached, r.rule)
+		if !still && r.name != previous {
+			cleared(r)
+		}
+		previous = r.name
+		return !still
+	})
 }
 
 func (p *Partition) alert(w *traceWindow, events []ranker.Event, about raised, state string, cause window.Cause) {

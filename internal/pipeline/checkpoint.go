@@ -84,7 +84,7 @@ func (h handler) AppendState(dst []byte, w *traceWindow) []byte {
 	}
 	dst = bin.Bool(dst, w.State.waiting != notWaiting)
 	for _, r := range alerts {
-		dst = bin.Bytes(bin.Bytes(dst, r.name), r.eventID)
+		dst = bin.Int(bin.Bytes(bin.Bytes(dst, r.name), r.eventID), r.start-w.Start())
 	}
 	return dst
 }
@@ -102,7 +102,7 @@ func (h handler) RestoreState(w *traceWindow, data []byte) error {
 	}
 	for r.More() {
 		t, name := h.watching.watchOf(w), r.Text()
-		t.raised = append(t.raised, raised{h.ruleNamed(name), name, r.Text()})
+		t.raised = append(t.raised, raised{h.ruleNamed(name), name, r.Text(), w.Start() + schemas.Time(r.Int())})
 		t.sortRaised()
 	}
 	return r.Close()

@@ -136,6 +136,9 @@ func (p *Partition) Frontier() schemas.Time {
 	return p.store.ClosedBefore()
 }
 
+// NextEnd is the earliest end of an open window, and false if none is open.
+func (p *Partition) NextEnd() (schemas.Time, bool) { return p.store.NextEnd() }
+
 // Windows is the number of open windows.
 func (p *Partition) Windows() int { return p.store.Windows() }
 
@@ -160,6 +163,8 @@ func (h handler) Joined(into, from *traceWindow) {
 	from.State.waiting = notWaiting
 	h.watching.join(into, from)
 }
+
+func (h handler) Split(w, rest *traceWindow) { h.watching.split(w, rest) }
 
 func (h handler) Closed(w *traceWindow, cause window.Cause) {
 	w.State.waiting = notWaiting

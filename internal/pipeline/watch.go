@@ -27,6 +27,9 @@ type raised struct {
 	// rule is -1 for one that is no longer watched.
 	rule          int
 	name, eventID string
+	// start is the window_start that the alert went out with. Windows that were
+	// joined keep the alerts of both, in case they are split again.
+	start schemas.Time
 }
 
 // watchStage holds a partition's working memory for alerts.
@@ -67,17 +70,29 @@ func (s *watchStage) join(into, from *traceWindow) {
 		return
 	}
 	t := s.watchOf(into)
-	for _, r := range from.State.watch.raised {
-		if !slices.ContainsFunc(t.raised, func(have raised) bool { return have.name == r.name }) {
-			t.raised = append(t.raised, r)
-		}
-	}
+	t.raised = append(t.raised, from.State.watch.raised...)
 	t.sortRaised()
 	s.release(from)
 }
 
+func (s *watchStage) split(w, rest *traceWindow) {
+	t := w.State.watch
+	if t == nil {
+		return
+	}
+	moved := s.watchOf(rest)
+	t.raised = slices.DeleteFunc(t.raised, func(r raised) bool {
+		if r.start >= rest.Start() {
+			moved.raised = append(moved.raised, r)
+		}
+		return r.start >= rest.Start()
+	})
+}
+
 func (t *watch) sortRaised() {
-	slices.SortStableFunc(t.raised, func(a, b raised) int { return cmp.Compare(a.rule, b.rule) })
+	slices.SortStableFunc(t.raised, func(a, b raised) int {
+		return cmp.Or(cmp.Compare(a.rule, b.rule), cmp.Compare(a.name, b.name))
+	})
 }
 
 // follow brings a window's monitor up to date, of whose events the first kept are unchanged.

@@ -79,9 +79,11 @@ func (t *partitionTask) commit() error {
 	t.logs.Flush(t.progress(), serial, func(key, value []byte) { t.open.Internal(t.outputs.merge, 0, key, value) })
 
 	watermark, windows, memory := t.savedWatermark, t.pipeline.Windows(), t.pipeline.Memory()
+	nextEnd, open := t.pipeline.NextEnd()
 	t.status.memory.Store(int64(memory))
 	return t.send(t.position, func() {
 		t.gauges.Windows.Set(float64(windows))
+		t.gauges.NextEnd(nextEnd, open)
 		t.gauges.State.Set(float64(memory))
 		if watermark != window.Never {
 			t.gauges.Watermark(watermark)

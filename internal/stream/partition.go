@@ -131,6 +131,7 @@ func (t *partitionTask) step(ctx context.Context) error {
 
 	caughtUp := t.reader.Lag() == 0
 	idle := t.quiet.observe(answered, caughtUp && t.position == before)
+	t.gauges.Idle(t.quiet.idle())
 	if caughtUp {
 		t.pipeline.CaughtUp(schemas.TimeOf(answered), idle)
 	}

@@ -61,8 +61,8 @@ func (s *Summary) Add(r *offline.Report) {
 // Summary prints, per rule, how many cases are expected to break it beside how
 // many best realizations do.
 func (p *Printer) Summary(s *Summary) {
-	const row = "  %12s  %20v  %s\n"
-	fmt.Fprintf(p.Out, "violating cases, of %d\n"+row, s.cases, "expected", "by best realizations", "rule")
+	const row = "  %12s  %21v  %s\n"
+	fmt.Fprintf(p.Out, "cases that break each rule, out of %d\n"+row, s.cases, "expected", "if each took its best", "rule")
 	for _, t := range s.rules {
 		expected := fmt.Sprintf("%.2f", t.lower)
 		if upper := fmt.Sprintf("%.2f", t.upper); t.upper < 0.01 {

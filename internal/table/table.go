@@ -95,7 +95,7 @@ func (p *Printer) ranks(r *schemas.Ranking, heading string, describe func(*schem
 	if hidden := len(r.Realizations) - len(shown); hidden > 0 {
 		fmt.Fprintf(p.Out, "          and %d more\n", hidden)
 	}
-	fmt.Fprintf(p.Out, "  coverage %s of %s, mean distance %.2f", text.Probability(r.LogCoverage), realizations(r.Log10Realizations), r.MeanDistance)
+	fmt.Fprintf(p.Out, "  %s in all; coverage %s, mean distance %.2f", realizations(r.Log10Realizations), text.Probability(r.LogCoverage), r.MeanDistance)
 	if r.Model != schemas.Independent {
 		fmt.Fprintf(p.Out, ", model %s", text.Safe(r.Model))
 	}

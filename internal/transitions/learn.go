@@ -23,7 +23,7 @@ type Method string
 
 // The methods of Learn.
 const (
-	// Auto is EM only for a log with no certain label. Counting is the safer
+	// Auto is EM only for a log with no certain pair to count. Counting is the safer
 	// choice otherwise: EM learns a weak classifier's mistakes.
 	Auto Method = "auto"
 	// Counts uses certain labels alone. An uncertain event breaks the chain of pairs.
@@ -49,17 +49,19 @@ func Learn(traces [][]schemas.Event, method Method) (*Weights, Report, error) {
 	}
 	log := observe(traces, labels)
 	report := Report{Method: method, Traces: len(traces), Labels: len(labels)}
+	certainPair := false
 	for _, trace := range log {
 		report.Events += len(trace)
-		for _, event := range trace {
+		for i, event := range trace {
 			if event.certain() {
 				report.Certain++
+				certainPair = certainPair || i > 0 && trace[i-1].certain()
 			}
 		}
 	}
 	if method == Auto {
 		report.Method = EM
-		if report.Certain > 0 {
+		if certainPair || report.Certain == report.Events {
 			report.Method = Counts
 		}
 	}

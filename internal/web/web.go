@@ -16,11 +16,13 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	toolkit "github.com/prometheus/exporter-toolkit/web"
+
+	"github.com/toptrace/toptrace/internal/metrics"
 )
 
 // Config describes a server.
 type Config struct {
-	Metrics prometheus.Gatherer
+	Metrics *prometheus.Registry
 	// Ready returns why the process is not at work, or nil.
 	Ready func() error
 	// Pages, if set, serves every other path.
@@ -47,6 +49,7 @@ func Serve(ctx context.Context, listener net.Listener, config Config) error {
 	if err := toolkit.Validate(config.ConfigFile); err != nil {
 		return fmt.Errorf("--web-config: %w", err)
 	}
+	metrics.Ready(config.Metrics, config.Ready)
 	handler := routes(config)
 	if address, ok := listener.Addr().(*net.TCPAddr); ok && address.IP.IsLoopback() {
 		handler = localHostsOnly(handler)
