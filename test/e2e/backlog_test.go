@@ -1,0 +1,90 @@
+package e2e
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/toptrace/toptrace/test/harness"
+)
+
+// onInputFetch runs inside the broker before it answers a fetch of the input.
+func onInputFetch(r *harness.Rig, hook func(*kmsg.FetchRequestTopicPartition)) {
+	id := r.Embedded.Kafka.TopicInfo(r.Input).TopicID
+	r.Embedded.Kafka.ControlKey(int16(kmsg.Fetch), func(req kmsg.Request) (kmsg.Response, error, bool) {
+		for _, topic := range req.(*kmsg.FetchRequest).Topics {
+			if topic.TopicID == id || topic.Topic == r.Input {
+				hook(&topic.Partitions[0])
+			}
+		}
+		return nil, nil, false
+	})
+}
+
+// blockInput makes fetches of the input fail as they do while it has no leader.
+func blockInput(r *harness.Rig) *kfake.FaultHandle {
+	return r.Embedded.Kafka.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Fetch}, Topic: r.Input, Err: kerr.NotLeaderForPartition, Count: -1})
+}
+
+func TestAMonthsBacklogWithASlowOrStalledPartitionHasNothingLate(t *testing.T) {
+	t.Parallel()
+	const idle = 200 * time.Millisecond
+	for name, delay := range map[string]func(fetch int) time.Duration{
+		"slow":    func(int) time.Duration { return 30 * time.Millisecond },
+		"stalled": func(fetch int) time.Duration { return map[int]time.Duration{0: 4 * idle, 10: 7 * idle}[fetch] },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := withInput(harness.NewEmbedded(t), 4)
+			events := interleaved(240, 4, 3*time.Hour)
+			for batch := range slices.Chunk(events, 24) {
+				r.Produce(keyed(batch...)...)
+			}
+			fetches := 0
+			onInputFetch(r, func(p *kmsg.FetchRequestTopicPartition) {
+				if p.Partition == 0 {
+					wait := delay(fetches)
+					fetches, p.PartitionMaxBytes = fetches+1, 1 // one batch a fetch, where the others get all forty
+					r.Embedded.Kafka.SleepControl(func() { time.Sleep(wait) })
+				}
+			})
+			windows := []string{"--gap", "10h", "--grace", "0s", "--log-window", "24h"}
+			p := r.Run(append(windows, "--idle", idle.String())...)
+			p.AwaitAccounted(len(events))
+			p.Stop()
+			r.RunOnce(windows...)
+
+			expect(t, "rejections", reasons(r), nil)
+			o := r.Outcome()
+			o.Equals(t, offline(t, events, windows...))
+			for _, log := range r.ReadLogs() {
+				if i := int(log.WindowStart-o.Logs[0].WindowStart) / 86_400_000_000; log.Final {
+					expect(t, "traces of a log marked final", log.Traces, o.Logs[i].Traces)
+				}
+			}
+		})
+	}
+}
+
+func TestDowntimeAndAnOutageAreNotIdleness(t *testing.T) {
+	t.Parallel()
+	r := withInput(harness.NewEmbedded(t), 1)
+	const gap = 300 * time.Millisecond
+	windows := []string{"--gap", gap.String(), "--grace", "0s"}
+	events := hospital("1", morning)
+	r.Produce(keyed(events[0])...)
+	p := r.Run(append(windows, "--idle", "0")...)
+	p.AwaitAccounted(1)
+	p.Stop()
+
+	outage := blockInput(r)
+	p = r.Run(append(windows, "--idle", "100ms")...).AwaitReady()
+	harness.Check(t, outage.Wait(harness.Context(t), 6)) // its retries take several gaps
+	r.Produce(keyed(events[1:]...)...)
+	outage.Remove()
+	expect(t, "final traces", members(awaitFinals(r, p, 1)), []string{"1: 1 2 3"})
+}
