@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
@@ -148,6 +149,33 @@ func (g *Group) Confirm(ctx context.Context) error {
 		return fmt.Errorf("confirming the membership of group %q: %w", g.config.Group, err)
 	}
 	return nil
+}
+
+// Settled reports whether no rebalance is under way, so that the tasks which run
+// here are all that this member will get. Between the two rounds of a cooperative
+// rebalance the group is stable, but some of its partitions have no owner.
+func (g *Group) Settled(ctx context.Context, partitions int) bool {
+	described, err := kadm.NewClient(g.client).DescribeGroups(ctx, g.config.Group)
+	group := described[g.config.Group]
+	if err != nil || group.State != "Stable" {
+		return false
+	}
+	self, _ := g.client.GroupMetadata()
+	owned, mine := 0, -1
+	for _, member := range group.Members {
+		count := 0
+		if assignment, ok := member.Assigned.AsConsumer(); ok {
+			for _, topic := range assignment.Topics {
+				count += len(topic.Partitions)
+			}
+		}
+		if owned += count; member.MemberID == self {
+			mine = count
+		}
+	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return owned >= partitions && mine == len(g.tasks)
 }
 
 func (g *Group) instance() *string {

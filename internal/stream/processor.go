@@ -22,11 +22,11 @@ type Processor struct {
 	notices *notices
 
 	// Set before any task starts:
-	partitions int32
-	outputs    outputs
-	group      *consumer.Group
-	joined     chan struct{}
-	fail       context.CancelCauseFunc
+	partitions, mergePartitions int32
+	outputs                     outputs
+	group                       *consumer.Group
+	joined                      chan struct{}
+	fail                        context.CancelCauseFunc
 }
 
 // New returns a Processor that is not yet running.
@@ -125,7 +125,8 @@ func (p *Processor) supervise(ctx context.Context) {
 				p.board.heardFromGroup()
 			}
 		case <-finish.C:
-			if p.finished(ctx) {
+			// Asked twice, since the group may hand over more work while it settles.
+			if p.finished(ctx) && p.group.Settled(ctx, int(p.partitions+p.mergePartitions)) && p.finished(ctx) {
 				p.fail(errFinished)
 			}
 		}

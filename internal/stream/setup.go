@@ -54,6 +54,9 @@ func (p *Processor) prepareTopics(ctx context.Context, client *kgo.Client) error
 		if err != nil {
 			return err
 		}
+		if topic.Name == MergeTopic(c.Group) {
+			p.mergePartitions = partitions
+		}
 		if err := producer.CheckTopic(ctx, client, topic); errors.Is(err, producer.ErrTopicSetting) {
 			return err
 		} else if errors.Is(err, kerr.TopicAuthorizationFailed) {
