@@ -88,3 +88,23 @@ func TestDowntimeAndAnOutageAreNotIdleness(t *testing.T) {
 	outage.Remove()
 	expect(t, "final traces", members(awaitFinals(r, p, 1)), []string{"1: 1 2 3"})
 }
+
+func TestAfterADrainALogIsNotFinalWhileAPartitionIsStillStarting(t *testing.T) {
+	t.Parallel()
+	r := withInput(harness.NewEmbedded(t), 2)
+	const day = 24 * time.Hour
+	for partition, name := range []string{"a", "b"} {
+		r.Produce(onPartition(int32(partition), hospital(name+"-before", morning)...)...)
+	}
+	r.RunOnce()
+	for partition, name := range []string{"a", "b"} {
+		r.Produce(onPartition(int32(partition), append(hospital(name, morning.Add(day)), eventAt(name+"-after", "1", morning.Add(2*day)))...)...)
+	}
+	slow := r.Embedded.Kafka.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.InitProducerID}, TxnID: r.Group + "-partition.1", Err: kerr.CoordinatorLoadInProgress, Count: -1})
+	p := r.Run("--idle", "0")
+	p.Await("the new log window", func() bool { return len(r.Outcome().Logs) == 2 })
+	expect(t, "final with one of its two traces", r.Outcome().Logs[1].Final, false)
+	slow.Remove()
+	p.Await("its final ranking", func() bool { return r.Outcome().Logs[1].Final })
+	expect(t, "traces", r.Outcome().Logs[1].Traces, 2)
+}

@@ -4,6 +4,7 @@
 package harness
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -64,7 +65,7 @@ var root = sync.OnceValues(func() (string, error) {
 
 var build = sync.OnceValues(func() (string, error) {
 	if buildDir == "" {
-		return "", fmt.Errorf("call harness.Main from TestMain")
+		return "", errors.New("call harness.Main from TestMain")
 	}
 	dir, err := root()
 	if err == nil {

@@ -2,6 +2,7 @@ package harness
 
 import (
 	"crypto/rand"
+	"errors"
 	"net"
 	"os"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/toptrace/toptrace/internal/embedded"
@@ -130,13 +132,20 @@ func (r *Rig) CreateTopic(topic string, partitions int32, settings ...string) {
 	Check(r.T, err)
 }
 
-// Committed returns the sum of the group's committed input offsets.
+// Committed returns the sum of the group's input offsets, once no transaction has one pending.
 func (r *Rig) Committed() (sum int64) {
 	r.T.Helper()
-	offsets, err := r.Admin.FetchOffsets(Context(r.T), r.Group)
-	if err != nil && !isAbsentGroup(err) {
-		r.T.Fatal(err)
-	}
+	var offsets kadm.OffsetResponses
+	Eventually(r.T, "the offsets of group "+r.Group, func() bool {
+		var err error
+		if offsets, err = r.Admin.FetchOffsets(kadm.RequireStable(Context(r.T)), r.Group); err == nil {
+			err = offsets.Error()
+		}
+		if !kerr.IsRetriable(err) && !errors.Is(err, kerr.GroupIDNotFound) {
+			Check(r.T, err)
+		}
+		return !kerr.IsRetriable(err)
+	})
 	for _, offset := range offsets[r.Input] {
 		sum += max(0, offset.At)
 	}

@@ -27,8 +27,6 @@ var partitioner = kgo.BasicConsistentPartitioner(func(topic string) func(*kgo.Re
 	}
 })
 
-func isAbsentGroup(err error) bool { return errors.Is(err, kerr.GroupIDNotFound) }
-
 // Produce writes records to the partitions that they name, and waits. One
 // without a topic goes to the input, which must exist.
 func (r *Rig) Produce(records ...*kgo.Record) {
