@@ -17,6 +17,7 @@ const (
 	peakMemory    = "peak RSS, MiB"
 	stretch       = "stretch, s"
 	offeredRate   = "offered events/s"
+	loadReached   = "share of the wanted load"
 	medianLatency = "p50, ms"
 	tailLatency   = "p99, ms"
 	heapPerCase   = "live heap, B/case"

@@ -72,7 +72,8 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 	p.figures.add(p.in.name, p.program.name,
 		reading{medianLatency, quantile(watch.millis, 0.5)},
 		reading{tailLatency, quantile(watch.millis, 0.99)},
-		reading{offeredRate, reached})
+		reading{offeredRate, reached},
+		reading{loadReached, reached / rate})
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"syscall"
 	"time"
@@ -69,6 +70,7 @@ func main() {
 			"workloads": "paper-avro,paper-json,ikea-avro,ikea-json",
 		})
 	log.SetFlags(log.Ltime)
+	debug.SetGCPercent(800) // the harness shares the cores, so it trades memory for time
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
 	err := run(ctx, &o)
 	stop()

@@ -14,8 +14,9 @@ import (
 )
 
 var verdictStyles = map[string]draw.GlyphStyle{
-	"met":    {Color: color.RGBA{0, 114, 178, 255}, Radius: 3.5, Shape: draw.CircleGlyph{}},
-	"missed": {Color: color.RGBA{213, 94, 0, 255}, Radius: 3.5, Shape: draw.BoxGlyph{}},
+	"met":        {Color: color.RGBA{0, 114, 178, 255}, Radius: 3.5, Shape: draw.CircleGlyph{}},
+	"overloaded": {Color: color.Gray{128}, Radius: 3.5, Shape: draw.CrossGlyph{}},
+	"missed":     {Color: color.RGBA{213, 94, 0, 255}, Radius: 3.5, Shape: draw.BoxGlyph{}},
 }
 
 // The plot's fonts have no superscript digits.

@@ -42,6 +42,8 @@ type outcome struct {
 	target
 	workload string
 	ratios   []float64
+	// overloaded says that the machine could not offer the load, so the ratios time the sender.
+	overloaded bool
 }
 
 // margin is 1 at the bound, and more on its good side.
@@ -53,7 +55,10 @@ func (t target) margin(ratio float64) float64 {
 }
 
 func (o outcome) verdict() string {
-	if o.margin(median(o.ratios)) >= 1 {
+	switch {
+	case o.overloaded:
+		return "overloaded"
+	case o.margin(median(o.ratios)) >= 1:
 		return "met"
 	}
 	return "missed"
@@ -75,9 +80,15 @@ func (f figures) judge(targets []target) (outcomes []outcome) {
 				}
 			}
 			if len(ratios) > 0 {
-				outcomes = append(outcomes, outcome{t, g.workload, ratios})
+				outcomes = append(outcomes, outcome{t, g.workload, ratios, f.overloaded(t, g.workload)})
 			}
 		}
 	}
 	return outcomes
+}
+
+func (f figures) overloaded(t target, workload string) bool {
+	const enough = 0.95
+	return t.measure == tailLatency &&
+		min(median(f.of(workload, t.subject, loadReached)), median(f.of(workload, t.base, loadReached))) < enough
 }

@@ -38,6 +38,17 @@ func TestReportDividesWithinEachRepeat(t *testing.T) {
 	}
 }
 
+func TestLatencyIsNotJudgedBelowItsLoad(t *testing.T) {
+	for reached, want := range map[float64]string{0.99: "met", 0.5: "overloaded"} {
+		var f figures
+		f.add("w", withUpdates, reading{tailLatency, 300}, reading{loadReached, 1})
+		f.add("w", floor, reading{tailLatency, 200}, reading{loadReached, reached})
+		if got := f.judge(new(options).targets())[0].verdict(); got != want {
+			t.Errorf("at %v of the load the verdict is %s, want %s", reached, got, want)
+		}
+	}
+}
+
 func TestOneResultStopsEveryEventThatItCovers(t *testing.T) {
 	at := func(millis int64) time.Time { return time.UnixMilli(1000 + millis) }
 	covering := func(n int) func(int) int { return func(int) int { return n } }
