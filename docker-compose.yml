@@ -65,7 +65,7 @@ services:
   # No published port and no --instance, so that `--scale processor=3` works.
   processor:
     <<: *toptrace
-    command: [run, "--http=0.0.0.0:9464", --rules=/etc/toptrace/hospital.decl, --log-window=1m]
+    command: [run, "--http=0.0.0.0:9464", --rules=/etc/toptrace/hospital.decl, --gap=20s, --log-window=1m]
     environment: *cluster
     volumes: ["./deploy/hospital.decl:/etc/toptrace/hospital.decl:ro"]
     stop_grace_period: 20s

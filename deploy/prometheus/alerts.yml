@@ -9,6 +9,13 @@ groups:
         annotations:
           summary: No processor answers. Events wait in Kafka until its retention deletes them.
 
+      - alert: ToptraceNotReady
+        expr: toptrace_ready == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} runs but is not at work. Its /readyz says why."
+
       - alert: ToptraceInputLost
         # A loss is usually found at startup, so the first scrape may already show it.
         expr: >-

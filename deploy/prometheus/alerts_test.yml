@@ -17,6 +17,18 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations: {summary: No processor answers. Events wait in Kafka until its retention deletes them.}
 
+  - name: an instance may take a while to start
+    interval: 1m
+    input_series:
+      - {series: 'toptrace_ready{instance="a"}', values: 1 0x9}
+      - {series: 'toptrace_ready{instance="b"}', values: 1x4 0x5}
+    alert_rule_test:
+      - eval_time: 7m
+        alertname: ToptraceNotReady
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: a runs but is not at work. Its /readyz says why.}
+
   - name: a loss before the first scrape counts, and an old one does not
     interval: 1m
     input_series:
