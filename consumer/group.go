@@ -151,18 +151,20 @@ func (g *Group) Confirm(ctx context.Context) error {
 	return nil
 }
 
-// Settled reports whether no rebalance is under way, so that the tasks which run
-// here are all that this member will get. Between the two rounds of a cooperative
-// rebalance the group is stable, but some of its partitions have no owner.
-func (g *Group) Settled(ctx context.Context, partitions int) bool {
+// Settled returns the client ids of all members if no rebalance is under way, so
+// that the tasks which run here are all that this member will get, and otherwise
+// nil. Between the two rounds of a cooperative rebalance the group is stable, but
+// some of its partitions have no owner.
+func (g *Group) Settled(ctx context.Context, partitions int) (clients []string) {
 	described, err := kadm.NewClient(g.client).DescribeGroups(ctx, g.config.Group)
 	group := described[g.config.Group]
 	if err != nil || group.State != "Stable" {
-		return false
+		return nil
 	}
 	self, _ := g.client.GroupMetadata()
 	owned, mine := 0, -1
 	for _, member := range group.Members {
+		clients = append(clients, member.ClientID)
 		count := 0
 		if assignment, ok := member.Assigned.AsConsumer(); ok {
 			for _, topic := range assignment.Topics {
@@ -175,7 +177,10 @@ func (g *Group) Settled(ctx context.Context, partitions int) bool {
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	return owned >= partitions && mine == len(g.tasks)
+	if owned < partitions || mine != len(g.tasks) {
+		return nil
+	}
+	return clients
 }
 
 func (g *Group) instance() *string {

@@ -36,6 +36,8 @@ type Session struct {
 	// The producer id and epoch that this session's writes must carry.
 	producer int64
 	epoch    int16
+	// implicit says that the cluster adds the group to a transaction by itself.
+	implicit bool
 }
 
 // Open takes over a transactional id. When it returns, every earlier holder is
@@ -51,6 +53,8 @@ func Open(ctx context.Context, id, group string, source Partition, options ...kg
 		return nil, err
 	}
 	s := &Session{client: client, id: id, group: group, source: source}
+	ctx, cancel := context.WithTimeout(ctx, transactionTimeout/2)
+	defer cancel()
 	if s.producer, s.epoch, err = client.ProducerID(ctx); err != nil {
 		client.Close()
 		return nil, fmt.Errorf("taking over the transactional id %q: %w", id, err)
@@ -59,10 +63,12 @@ func Open(ctx context.Context, id, group string, source Partition, options ...kg
 }
 
 // versions keeps the requests that this package builds itself to versions that
-// name topics, and that add offsets to a transaction explicitly.
+// name topics. A TxnOffsetCommit below 5 would make the client give up version 2
+// of the transaction protocol, whose new epoch at every commit is what stops a
+// delayed EndTxn from committing half of the next transaction.
 func versions() *kversion.Versions {
 	v := kversion.Stable()
-	v.SetMaxKeyVersion(int16(kmsg.TxnOffsetCommit), 4)
+	v.SetMaxKeyVersion(int16(kmsg.TxnOffsetCommit), 5)
 	v.SetMaxKeyVersion(int16(kmsg.OffsetCommit), 9)
 	v.SetMaxKeyVersion(int16(kmsg.OffsetFetch), 7)
 	return v
@@ -125,8 +131,9 @@ func (s *Session) Commit(ctx context.Context, records []kgo.Record, offset int64
 	if err := s.client.EndTransaction(ctx, kgo.TryCommit); err != nil {
 		return fmt.Errorf("committing a transaction: %w", err)
 	}
-	var err error
-	s.producer, s.epoch, err = s.client.ProducerID(ctx) // newer brokers raise the epoch at every commit
+	// Version 2 of the protocol shows in an epoch that rises at every commit.
+	producer, epoch, err := s.client.ProducerID(ctx)
+	s.implicit, s.producer, s.epoch = epoch != s.epoch, producer, epoch
 	return err
 }
 
@@ -153,22 +160,26 @@ func (s *Session) produce(ctx context.Context, records []kgo.Record) error {
 	return errors.Join(failure, err)
 }
 
-// addOffset names no group generation. The epoch already fences, and a
-// generation would abort this partition's work whenever any other one moved.
-func (s *Session) addOffset(ctx context.Context, offset int64) error {
+func (s *Session) addGroup(ctx context.Context) error {
 	add := kmsg.NewPtrAddOffsetsToTxnRequest()
 	add.TransactionalID, add.ProducerID, add.ProducerEpoch, add.Group = s.id, s.producer, s.epoch, s.group
-	err := retry(ctx, func() error {
+	return retry(ctx, func() error {
 		resp, err := add.RequestWith(ctx, s.client)
 		if err != nil {
 			return err
 		}
 		return kerr.ErrorForCode(resp.ErrorCode)
 	})
-	if err != nil {
-		return err
-	}
+}
 
+// addOffset names no group generation. The epoch already fences, and a
+// generation would abort this partition's work whenever any other one moved.
+func (s *Session) addOffset(ctx context.Context, offset int64) error {
+	if !s.implicit {
+		if err := s.addGroup(ctx); err != nil {
+			return err
+		}
+	}
 	partition := kmsg.NewTxnOffsetCommitRequestTopicPartition()
 	partition.Partition, partition.Offset = s.source.Index, offset
 	commit := kmsg.NewPtrTxnOffsetCommitRequest()

@@ -153,7 +153,7 @@ func TestAnyGroupingEqualsEnumeration(t *testing.T) {
 			}
 		}
 		for _, s := range senders {
-			s.Flush(merge.Progress{Released: true}, 99, m.Merge)
+			s.Flush(merge.Progress{Release: merge.Drained}, 99, m.Merge)
 		}
 		m.run(all)
 
@@ -195,7 +195,9 @@ func TestFinalityLateTracesAndRetention(t *testing.T) {
 	expect(1, 1, false)
 	empty.Flush(merge.Progress{Frontier: hour.End}, 1, m.Merge)
 	expect(1, 1, false)
-	empty.Flush(merge.Progress{Released: true}, 2, m.Merge)
+	empty.Flush(merge.Progress{Release: merge.Drained}, 2, m.Merge)
+	expect(1, 1, false)
+	empty.Flush(merge.Progress{Release: merge.Empty}, 3, m.Merge)
 	expect(2, 1, true)
 
 	busy.Add(hour, trace(t, "b", odds(6, 4)))
@@ -245,7 +247,7 @@ func TestALargePartialTravelsInChunks(t *testing.T) {
 	m.run(all)
 	// One trace now fills the top, so the chunks of the others must go.
 	s.Add(hour, trace(t, "even", slices.Repeat([]ranker.Event{odds(1, 1)}, 12)...))
-	s.Flush(merge.Progress{Released: true}, 2, m.Merge)
+	s.Flush(merge.Progress{Release: merge.Drained}, 2, m.Merge)
 	m.restart(true)
 	if m.run(all); m.newest().Traces != k+1 || len(m.newest().Realizations) != k || len(m.records) > 5 {
 		t.Errorf("%d traces, %d ranks, %d records", m.newest().Traces, len(m.newest().Realizations), len(m.records))

@@ -57,14 +57,27 @@ func decodeKey(data []byte) (key, error) {
 type Progress struct {
 	// Frontier is past the end of every log window that the partition cannot add to.
 	Frontier schemas.Time
-	// Released says that the partition holds no window back: it is idle and has
-	// never had an event, or its input has ended.
-	Released bool
+	Release  Release
 }
 
-func (p Progress) encode() []byte { return bin.Bool(bin.Int(nil, p.Frontier), p.Released) }
+// Release is why a partition no longer holds log windows back.
+type Release uint8
 
-func readProgress(r *bin.Reader) Progress { return Progress{schemas.Time(r.Int()), r.Bool()} }
+// The values are stored.
+const (
+	Holding Release = iota
+	// Empty is a partition that is idle and has never had an event.
+	Empty
+	// Drained is one whose input has ended. That counts only while no partition is
+	// holding, since otherwise it may be left from an earlier run.
+	Drained
+)
+
+func (p Progress) encode() []byte { return bin.Int(bin.Int(nil, p.Frontier), p.Release) }
+
+func readProgress(r *bin.Reader) Progress {
+	return Progress{schemas.Time(r.Int()), Release(r.Between(int64(Holding), int64(Drained)))}
+}
 
 type header struct {
 	totals

@@ -63,7 +63,7 @@ func (s *Sender) Flush(progress Progress, serial int64, write Write) {
 		write(key{kind: kindProgress, origin: origin{partition: int64(s.partition)}}.encode(), progress.encode())
 		s.sent = &progress
 	}
-	maps.DeleteFunc(s.partials, func(w Window, _ *outgoing) bool { return progress.Released || w.End < progress.Frontier })
+	maps.DeleteFunc(s.partials, func(w Window, _ *outgoing) bool { return progress.Release != Holding || w.End < progress.Frontier })
 }
 
 func (o *outgoing) flush(from origin, write Write) {

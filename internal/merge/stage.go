@@ -149,15 +149,18 @@ func (s *Stage) remove(k key) {
 
 // frontier is past the end of every window that no partition can add to.
 func (s *Stage) frontier() schemas.Time {
-	least := schemas.Time(math.MaxInt64)
+	least, holding := schemas.Time(math.MaxInt64), false
 	for partition := range int64(s.config.Partitions) {
 		p, heard := s.progress[partition]
 		if !heard {
 			return math.MinInt64
 		}
-		if !p.Released {
+		if holding = holding || p.Release == Holding; p.Release != Empty {
 			least = min(least, p.Frontier)
 		}
+	}
+	if !holding {
+		return math.MaxInt64
 	}
 	return least
 }

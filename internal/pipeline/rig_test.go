@@ -158,7 +158,7 @@ func (r *rig) crash() { must(r.t, r.restore()) }
 func (r *rig) finish() {
 	for r.CloseAtEnd() {
 	}
-	r.commitWith(merge.Progress{Released: true})
+	r.commitWith(merge.Progress{Release: merge.Drained})
 }
 
 func (r *rig) finals() []schemas.TraceRanking {

@@ -51,8 +51,13 @@ func (t *partitionTask) untilCommit() time.Duration {
 }
 
 func (t *partitionTask) progress() merge.Progress {
-	empty := t.pipeline.Watermark() == window.Never
-	return merge.Progress{Frontier: t.pipeline.Frontier(), Released: t.drained || empty && t.quiet.idle()}
+	p := merge.Progress{Frontier: t.pipeline.Frontier()}
+	if t.drained {
+		p.Release = merge.Drained
+	} else if t.pipeline.Watermark() == window.Never && t.quiet.idle() {
+		p.Release = merge.Empty
+	}
+	return p
 }
 
 // unsaved reports whether a commit would be of any use.
@@ -61,7 +66,7 @@ func (t *partitionTask) unsaved() bool {
 		return true
 	}
 	sent, progress := t.logs.Sent(), t.progress()
-	return sent.Released != progress.Released || t.config.Pipeline.NextLogEnd(sent.Frontier) < progress.Frontier ||
+	return sent.Release != progress.Release || t.config.Pipeline.NextLogEnd(sent.Frontier) < progress.Frontier ||
 		t.pipeline.Windows() > 0 && t.pipeline.Watermark() != t.savedWatermark && time.Since(t.committedAt) > idleSave
 }
 

@@ -68,8 +68,7 @@ func (p *Processor) runPartition(ctx context.Context, own *ownership) error {
 	if t.head.Windows != c.Pipeline.Windows() {
 		return t.changeWindows()
 	}
-	// The first commit tells the merge stage that this partition holds log windows
-	// back again. A run with Once waits for its siblings to have said so.
+	// The first commit tells the merge stage that this partition holds log windows back again.
 	if err := t.commitAndWait(); err != nil {
 		return err
 	}
@@ -220,6 +219,11 @@ func (t *partitionTask) limitMemory() error {
 	return t.closeWhile(func() bool { return int64(t.pipeline.Memory()) > allowed && t.pipeline.Shrink() })
 }
 
+func (t *partitionTask) pastTheEnd(extent consumer.Extent) error {
+	return settingsError{fmt.Errorf("%v ends at offset %d, but the group's offset is %d, so the topic was cut short or the offset was moved\n"+
+		"move it back, or start again with `processor reset`", t.partition, extent.End, t.position)}
+}
+
 // skipDeleted goes on at the earliest record that retention has left.
 func (t *partitionTask) skipDeleted(ctx context.Context) error {
 	extent, err := t.reader.Extent(ctx)
@@ -227,7 +231,7 @@ func (t *partitionTask) skipDeleted(ctx context.Context) error {
 	case err != nil:
 		return interrupted{err}
 	case t.position > extent.End:
-		return settingsError{fmt.Errorf("%v ends at offset %d, but the group has read it to %d, so it was cut short or made again\nstart again with `processor reset`", t.partition, extent.End, t.position)}
+		return t.pastTheEnd(extent)
 	case t.position < extent.Start:
 		lost := extent.Start - t.position
 		t.config.Log.Error(fmt.Sprintf("INPUT LOST: retention deleted %d offsets before they were read; raise the topic's retention or add instances", lost),
@@ -236,27 +240,6 @@ func (t *partitionTask) skipDeleted(ctx context.Context) error {
 	}
 	t.reader.MoveTo(t.position)
 	return nil
-}
-
-// drain ends a run with Once, and then waits to be stopped.
-func (t *partitionTask) drain(ctx context.Context) error {
-	if err := t.closeWhile(func() bool { return ctx.Err() == nil && t.pipeline.CloseAtEnd() }); err != nil {
-		return err
-	}
-	for ; ctx.Err() == nil && !t.board.restored(); time.Sleep(10 * time.Millisecond) {
-		t.status.alive()
-	}
-	t.drained = ctx.Err() == nil
-	if err := t.commitAndWait(); err != nil {
-		return err
-	}
-	for t.status.done.Store(t.mergeEnd); ; t.status.alive() {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-time.After(time.Second):
-		}
-	}
 }
 
 func (t *partitionTask) currentPartitions(ctx context.Context) int32 {

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/toptrace/toptrace/consumer"
 	"github.com/toptrace/toptrace/internal/kafka"
@@ -26,15 +29,15 @@ type Processor struct {
 	outputs                     outputs
 	group                       *consumer.Group
 	joined                      chan struct{}
-	fail                        context.CancelCauseFunc
+	// mayDrain says that no member of the group is running without Once.
+	mayDrain atomic.Bool
+	fail     context.CancelCauseFunc
 }
 
 // New returns a Processor that is not yet running.
 func New(config Config) *Processor {
 	return &Processor{config: config, board: board{tasks: map[consumer.Partition]*status{}}, notices: newNotices(&config), joined: make(chan struct{})}
 }
-
-var errFinished = errors.New("finished")
 
 // Run processes until ctx ends or, with Once, the input does. Either way it
 // commits, leaves the group and returns nil.
@@ -65,7 +68,7 @@ func (p *Processor) run(ctx context.Context) error {
 	p.group, err = consumer.Join(consumer.GroupConfig{
 		Group: c.Group, Instance: c.Instance, SessionTimeout: c.SessionTimeout, Topics: []string{c.Topics.Input, p.outputs.merge},
 		Start: p.start, Assigned: func() { p.board.setMember(true) }, Lost: func() { p.board.setMember(false) },
-	}, c.Kafka...)
+	}, append(slices.Clip(c.Kafka), kgo.ClientID(memberName(c.Once)))...)
 	if err != nil {
 		return err
 	}
@@ -125,27 +128,9 @@ func (p *Processor) supervise(ctx context.Context) {
 				p.board.heardFromGroup()
 			}
 		case <-finish.C:
-			// Asked twice, since the group may hand over more work while it settles.
-			if p.finished(ctx) && p.group.Settled(ctx, int(p.partitions+p.mergePartitions)) && p.finished(ctx) {
-				p.fail(errFinished)
-			}
+			p.finishOnce(ctx)
 		}
 	}
-}
-
-// finished reports whether all owned input is drained, and the merge stage,
-// wherever it runs, has published all that came of it.
-func (p *Processor) finished(ctx context.Context) bool {
-	merge := consumer.Partition{Topic: p.outputs.merge}
-	written, settled, drained := p.board.drained(merge)
-	if drained && settled == notOwned {
-		var err error
-		if settled, err = p.group.Committed(ctx, merge); err != nil {
-			return false
-		}
-		return written == 0 || settled >= written
-	}
-	return drained && settled >= written
 }
 
 // start returns the work on a newly owned partition.

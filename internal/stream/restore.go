@@ -66,6 +66,9 @@ func (t *partitionTask) restore(ctx context.Context) error {
 	if t.position, err = t.startingOffset(ctx, head, extent); err != nil {
 		return err
 	}
+	if t.position > extent.End {
+		return t.pastTheEnd(extent)
+	}
 	t.reader.MoveTo(t.position)
 	if c.Once && t.end < 0 {
 		if t.end = extent.Stable; extent.End > extent.Stable {

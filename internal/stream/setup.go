@@ -68,7 +68,7 @@ func (p *Processor) prepareTopics(ctx context.Context, client *kgo.Client) error
 
 func partitionsChanged(topic string, was, is int32) error {
 	return settingsError{fmt.Errorf("topic %q has %d partitions, and the group's state is for %d, so a case's events may now be on two partitions and become two traces\n"+
-		"either accept that with --accept-changes, or start again from the earliest offset with `processor reset`", topic, is, was)}
+		"go on with --accept-changes, which splits only the cases that were running when the topic grew; `processor reset` would split the same ones", topic, is, was)}
 }
 
 func (p *Processor) growStateTopic(ctx context.Context, client *kgo.Client, have int32) error {
