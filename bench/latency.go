@@ -50,6 +50,11 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 	group, ctx := errgroup.WithContext(ctx)
 	var reached float64
 	group.Go(func() (err error) {
+		select {
+		case <-watch.caughtUp: // or the reader's own backlog would be timed
+		case <-ctx.Done():
+			return ctx.Err()
+		}
 		reached, err = p.offer(ctx, rate, watch)
 		return err
 	})

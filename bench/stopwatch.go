@@ -18,10 +18,12 @@ type stopwatch struct {
 	waiting  int
 	finished bool
 	millis   []float64
+	// caughtUp gets a value once no event waits.
+	caughtUp chan struct{}
 }
 
 func newStopwatch() *stopwatch {
-	return &stopwatch{due: map[int][]time.Time{}, covered: map[int]int{}}
+	return &stopwatch{due: map[int][]time.Time{}, covered: map[int]int{}, caughtUp: make(chan struct{}, 1)}
 }
 
 func (w *stopwatch) sent(caseNumber int, due time.Time) {
@@ -54,5 +56,8 @@ func (w *stopwatch) seen(caseNumber int, covers func(before int) int, now time.T
 	}
 	w.covered[caseNumber] = after
 	w.waiting -= after - before
+	if w.waiting == 0 && len(w.caughtUp) == 0 {
+		w.caughtUp <- struct{}{}
+	}
 	return w.finished && w.waiting == 0
 }
