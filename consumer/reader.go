@@ -190,9 +190,11 @@ func (r *Reader) Restore(ctx context.Context, apply func(*kgo.Record) error, pro
 	if err != nil {
 		return err
 	}
-	for r.MoveTo(extent.Start); r.position < extent.End; {
+	r.MoveTo(extent.Start)
+	// Even an empty partition is fetched, so that a missing right shows now and not at a failover.
+	for wait := time.Duration(0); wait == 0 || r.position < extent.End; wait = 250 * time.Millisecond {
 		progress(extent.End - r.position)
-		if err := r.Fetch(ctx, 250*time.Millisecond); err != nil {
+		if err := r.Fetch(ctx, wait); err != nil {
 			return err
 		}
 		if err := r.Each(apply); err != nil {

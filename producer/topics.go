@@ -11,6 +11,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/toptrace/toptrace/internal/text"
 )
 
 // TopicSpec describes a topic to create if it is missing.
@@ -35,7 +37,7 @@ func EnsureTopic(ctx context.Context, client *kgo.Client, spec TopicSpec) (parti
 	}
 	created, err := kadm.NewClient(client).CreateTopic(ctx, spec.Partitions, spec.Replicas, configs, spec.Name)
 	if err != nil && !errors.Is(err, kerr.TopicAlreadyExists) {
-		cure := fmt.Sprintf("create it with %d partitions", spec.Partitions)
+		cure := fmt.Sprintf("create it with %s", text.Count(int(spec.Partitions), "partition"))
 		if policy := spec.Configs["cleanup.policy"]; policy != "" {
 			cure += " and cleanup.policy=" + policy
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 	"strings"
 
 	"github.com/twmb/franz-go/pkg/kerr"
@@ -37,14 +38,22 @@ func cure(err error) string {
 			return c.cure
 		}
 	}
+	if _, ofRegistry := errors.AsType[*url.Error](err); err == nil || ofRegistry {
+		return ""
+	}
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return "the broker's certificate is not trusted; name its authority with --tls-ca"
 	}
 	if _, ok := errors.AsType[tls.RecordHeaderError](err); ok {
-		return "this listener does not speak TLS; drop the --tls flags or use another port"
+		return noTLS
+	}
+	if strings.Contains(err.Error(), "speaking to a tls endpoint") { // the client has no type for this
+		return "this listener speaks TLS; add --tls"
 	}
 	return ""
 }
+
+const noTLS = "this listener does not speak TLS; drop the --tls flags or use another port"
 
 // Permanent reports whether an error needs someone to change a setting.
 func Permanent(err error) bool { return cure(err) != "" }
@@ -65,6 +74,8 @@ func unreachable(brokers string, err error) error {
 		return Explain(err)
 	case strings.Contains(err.Error(), "remote error: tls"): // the library does not export TLS alerts from peers
 		return fmt.Errorf("%w\nthe broker refused the TLS handshake; it may need a client certificate, given with --tls-cert and --tls-key", err)
+	case strings.Contains(err.Error(), "immediately after a dial"):
+		return fmt.Errorf("%w\nthe broker hung up during the handshake, most likely because %s", err, noTLS)
 	case hungUp || errors.Is(err, io.EOF):
 		return fmt.Errorf("%w\nthe broker hung up; check whether it needs --tls, --tls-cert or --sasl-mechanism", err)
 	}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"strings"
 	"sync"
 	"time"
 
@@ -113,6 +114,8 @@ func (c *Client) persist(ctx context.Context, patience time.Duration, request fu
 			return fmt.Errorf("%w the login at %s (HTTP %d); check --registry-user, its password and its rights: %w", ErrRefused, c.address, code, err)
 		case code >= 400 && code < 500 && code != http.StatusRequestTimeout && code != http.StatusTooManyRequests:
 			return fmt.Errorf("%w at %s (HTTP %d): %w", ErrRefused, c.address, code, err)
+		case code == 0 && strings.Contains(err.Error(), "remote error: tls") && patience != forever:
+			return fmt.Errorf("%w the TLS handshake at %s; it may need --registry-cert and --registry-key: %w", ErrRefused, c.address, err)
 		case code == 0 && time.Since(start) > patience:
 			return fmt.Errorf("cannot reach the schema registry at %s; check --registry: %w", c.address, err)
 		}

@@ -16,13 +16,23 @@ func unreadable(topic string, err error) error {
 	return settingsError{fmt.Errorf("cannot use the state in topic %q: %w\nif a newer release wrote it, run that release; otherwise `processor reset` starts the group again", topic, err)}
 }
 
+// hangingAfter is past the time by which Kafka aborts any transaction of ours.
+const hangingAfter = 75 * time.Second
+
 // replay reads an internal topic to its end, and shows progress if that takes long.
 func (p *Processor) replay(ctx context.Context, reader *consumer.Reader, from consumer.Partition, gauge prometheus.Gauge, apply func(key, value []byte)) error {
-	shown := time.Now()
+	shown, moved, before := time.Now(), time.Now(), int64(-1)
 	return reader.Restore(ctx, func(r *kgo.Record) error {
 		apply(r.Key, r.Value)
 		return nil
 	}, func(remaining int64) {
+		if remaining != before {
+			moved, before = time.Now(), remaining
+		} else if time.Since(moved) > hangingAfter {
+			p.notices.warn("hanging", "a transaction that outlived its timeout blocks the restore; find it with Kafka's `kafka-transactions.sh find-hanging`, and abort it",
+				"topic", from.Topic, "partition", from.Index, "offset", reader.Position())
+			return
+		}
 		if gauge.Set(float64(remaining)); time.Since(shown) > 2*time.Second {
 			shown = time.Now()
 			p.config.Log.Info("restoring", "from", from.String(), "offsets_remaining", remaining)

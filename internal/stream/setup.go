@@ -77,7 +77,7 @@ func (p *Processor) growStateTopic(ctx context.Context, client *kgo.Client, have
 		return nil
 	}
 	if !c.AcceptChanges {
-		return fmt.Errorf("topic %q needs as many partitions as the input: %w", topic, partitionsChanged(c.Topics.Input, have, p.partitions))
+		return fmt.Errorf("topic %q needs as many partitions as the input; if the group is new, give it %d. Otherwise: %w", topic, p.partitions, partitionsChanged(c.Topics.Input, have, p.partitions))
 	}
 	return growTopic(ctx, client, topic, p.partitions)
 }
