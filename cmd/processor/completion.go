@@ -43,7 +43,10 @@ compdef _toptrace processor
     if set -q found[1]
         printf '%s\n' $found
     else
-        __fish_complete_path "$current"
+        set -l flag (string match -r -- '^--[^=]*=' "$current")
+        for path in (__fish_complete_path (string replace -r -- '^--[^=]*=' '' "$current"))
+            echo "$flag$path"
+        end
     end
 end
 complete -c processor -f -a '(__toptrace)'
