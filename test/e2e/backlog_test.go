@@ -86,7 +86,7 @@ func TestDowntimeAndAnOutageAreNotIdleness(t *testing.T) {
 	harness.Check(t, outage.Wait(harness.Context(t), 6)) // its retries take several gaps
 	r.Produce(keyed(events[1:]...)...)
 	outage.Remove()
-	expect(t, "final traces", members(awaitFinals(r, p, 1)), []string{"1: 1 2 3"})
+	expect(t, "final traces", members(awaitFinal(r, p)), []string{"1: 1 2 3"})
 }
 
 func TestAfterADrainALogIsNotFinalWhileAPartitionIsStillStarting(t *testing.T) {

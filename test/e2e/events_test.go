@@ -152,12 +152,11 @@ func reasons(r *harness.Rig) (all []string) {
 	return all
 }
 
-// awaitFinals waits for that many final traces.
-func awaitFinals(r *harness.Rig, p *harness.Process, traces int) (o harness.Outcome) {
+func awaitFinal(r *harness.Rig, p *harness.Process) (o harness.Outcome) {
 	r.T.Helper()
-	p.Await(fmt.Sprint(traces, " final traces"), func() bool {
+	p.Await("a final trace", func() bool {
 		o = r.Outcome()
-		return len(o.Traces) >= traces
+		return len(o.Traces) > 0
 	})
 	return o
 }

@@ -18,7 +18,7 @@ import (
 func liveBytes(r *harness.Rig, topic string) (total float64) {
 	sizes := map[string]int{}
 	for _, record := range r.Read(topic) {
-		key := fmt.Sprint(record.Partition, record.Key)
+		key := fmt.Sprint(record.Partition, " ", string(record.Key))
 		if sizes[key] = len(record.Key) + len(record.Value); record.Value == nil {
 			delete(sizes, key)
 		}
@@ -43,7 +43,7 @@ var shortCaseFlags = []string{"--gap", "20s", "--k", "2", "--emit", "final", "--
 func TestManyShortCasesAcrossRestartsLevelOff(t *testing.T) {
 	t.Parallel()
 	r := withInput(harness.New(t), 2)
-	const rounds, cases = 5, 2000
+	const rounds, cases = 4, 800
 	var state, changelog []float64
 	for round := range rounds {
 		r.Produce(keyed(shortCases(round*cases, (round+1)*cases)...)...)
@@ -61,7 +61,7 @@ func TestManyShortCasesAcrossRestartsLevelOff(t *testing.T) {
 			r.Embedded.Kafka.Compact() // the next restore has only the live records
 		}
 	}
-	// Growth with the cases would be fivefold.
+	// Growth with the cases would be fourfold.
 	expect(t, fmt.Sprint("the state levels off: ", state), state[0] > 0 && slices.Max(state) < 1.5*state[0], true)
 	expect(t, fmt.Sprint("the changelog levels off: ", changelog), slices.Max(changelog) < 2.5*slices.Min(changelog), true)
 

@@ -122,6 +122,18 @@ func TestARunWithOnceBesideAnotherInstanceDoesNotClaimToBeDone(t *testing.T) {
 	}
 }
 
+func TestSeveralRunsWithOnceDrainEverythingBetweenThem(t *testing.T) {
+	t.Parallel()
+	r := withInput(harness.New(t), 4)
+	events := interleaved(300, 3, time.Second)
+	r.Produce(keyed(events...)...)
+	once := with(sessions, "--once")
+	for _, p := range []*harness.Process{r.Run(once...), r.Run(once...), r.Run(once...)} {
+		p.Exits(0)
+	}
+	r.Outcome().Equals(t, offline(t, events, sessions...))
+}
+
 // refusingAddress returns a loopback address that is taken, and on which nothing listens.
 func refusingAddress(t *testing.T) string {
 	conn, err := net.Dial("tcp", harness.Listen(t).Addr().String())

@@ -96,6 +96,19 @@ func TestTheRecordSuppliesWhatAnEventLacks(t *testing.T) {
 	expect(t, "the time", o.Traces[0].WindowStart, schemas.TimeOf(at))
 }
 
+func TestNormalizeExpandAndAvroWithoutARegistry(t *testing.T) {
+	t.Parallel()
+	r := withInput(harness.New(t), 1)
+	events := hospital("1", morning)
+	events[1].Activities = odds{"L": 70, "S": 30, "never": 0}
+	r.Produce(keyed(events...)...)
+	r.RunOnce("--normalize", "--expand", "--output-format", "avro")
+	expect(t, "the single-object marker", r.Read(r.Traces)[0].Value[:2], []byte{0xC3, 0x01})
+	trace := r.Start("tail", "traces", "--once", "--format", "json").Exits(0).Outcome().Traces[0]
+	expectPaperTable(t, trace)
+	expect(t, "rank 4 in full", trace.Realizations[3].Activities, []string{"H", "S", "O"})
+}
+
 // megabyte is the client's default limit on a batch, just under the broker's.
 const megabyte = 1_000_012
 

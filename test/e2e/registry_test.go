@@ -88,7 +88,7 @@ func TestProcessingWaitsWhileTheRegistryAnswers503(t *testing.T) {
 	status, _ := p.Get("/healthz")
 	expect(t, "/healthz", status, http.StatusOK)
 	registry.down.Store(false)
-	o := awaitFinals(r, p.AwaitReady(), 1)
+	o := awaitFinal(r, p.AwaitReady())
 	expect(t, "final traces", members(o), []string{"1: 1 2 3"})
 	expect(t, "rejections", reasons(r), nil)
 }

@@ -159,7 +159,7 @@ func TestARedeliveredEventNeverStartsASecondTrace(t *testing.T) {
 	events := hospital("1", morning)
 	r.Produce(keyed(append(events, eventAt("2", "1", morning.Add(time.Minute)))...)...)
 	p := r.Run("--idle", "0")
-	awaitFinals(r, p, 1)
+	awaitFinal(r, p)
 	p.Stop()
 
 	r.Produce(keyed(events...)...)

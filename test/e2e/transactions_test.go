@@ -97,7 +97,7 @@ func TestAFencedOwnersTimerCommitsNothing(t *testing.T) {
 
 	zombie.Await("its commit to fail", func() bool { return zombie.Metrics().Sum("toptrace_transaction_aborts_total") > 0 })
 	deceived.Store(false)
-	awaitFinals(r, owner, 1)
+	awaitFinal(r, owner)
 	zombie.Stop()
 	owner.Stop()
 	r.RunOnce(flags...)

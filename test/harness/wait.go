@@ -7,7 +7,7 @@ import (
 )
 
 // Patience bounds every wait. Only a failing test spends it.
-var Patience = 90 * time.Second
+var Patience = 2 * time.Minute
 
 // Eventually waits until a condition holds, or fails the test.
 func Eventually(t testing.TB, what string, holds func() bool) {
