@@ -40,6 +40,7 @@ type demo struct {
 	metrics *prometheus.Registry
 	config  stream.Config
 	cluster cluster
+	brokers []string
 	script  *script
 }
 
@@ -64,8 +65,9 @@ func (c *demoCommand) Run(env *environment) error {
 	defer embedded.Close()
 	env.tell("broker     %s", embedded.Broker)
 	env.tell("registry   %s", embedded.Registry)
+	d.brokers = []string{embedded.Broker}
 	var flags clusterFlags
-	flags.Kafka.Brokers, flags.Registry.Registry = []string{embedded.Broker}, embedded.Registry
+	flags.Kafka.Brokers, flags.Registry.Registry = d.brokers, embedded.Registry
 	if d.cluster, err = flags.open(env); err != nil {
 		return err
 	}
@@ -126,9 +128,12 @@ func (d *demo) play(ctx context.Context) error {
 	processor := stream.New(d.config)
 	group, ctx := errgroup.WithContext(ctx)
 	if listener != nil {
-		d.env.tell("dashboard  http://%s", listener.Addr())
+		d.env.tell("dashboard  %s", d.Web.url(listener))
+		page, follow := newDashboard(d.env, d.cluster, d.brokers, d.config.Topics, mostHistory, d.metrics)
 		server := d.Web.config(d.env)
-		server.Metrics, server.Ready = d.metrics, processor.Ready
+		server.Metrics, server.Pages = d.metrics, page
+		server.Ready = func() error { return inTurn(processor.Ready, page.Ready) }
+		group.Go(func() error { return follow(ctx) })
 		group.Go(func() error { return web.Serve(ctx, listener, server) })
 	}
 	d.env.tell("playing %s; Ctrl-C stops\n", d.script.name)
