@@ -11,7 +11,9 @@
     <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka_2.13</artifactId>
-      <version>4.3.2</version>
+      <!-- 4.3.2 and 4.4.0 drop a transaction's markers while a partition has no leader,
+           as in any restart of a single broker (KAFKA-20734). -->
+      <version>4.2.1</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
