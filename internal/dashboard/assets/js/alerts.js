@@ -20,13 +20,13 @@ const windowOf = ({ alert }) => `${alert.window_start} ${alert.case}`;
 const list = new SteadyList((items) => windowOf(items[0]));
 let [text, filter, matched] = ['', 'all', 0];
 
-async function load() {
+async function load(page) {
   const question = { q: text.trim() || null, ...filters[filter][1] };
   const answer = await get('alerts', question);
   matched = answer.matched;
   // Cards take a while to read, so a screenful stays put until the reader asks for more.
   const held = inUse() || list.items.length >= 4;
-  list.update(JSON.stringify(question), [...groupBy(answer.items, windowOf).values()], { held, complete: matched === answer.items.length });
+  list.update(page, JSON.stringify(question), [...groupBy(answer.items, windowOf).values()], { held, complete: matched === answer.items.length });
 }
 
 function card(items) {

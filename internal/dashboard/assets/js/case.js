@@ -40,8 +40,9 @@ export async function loadCase(page) {
   const detail = await get('case', { case: next.id, window_start: next.start, event_id: next.event, ranks: next.ranks });
   next.gone = !detail;
   if (detail) {
+    next.detail = detail;
     // Stay with this window, also when the case begins a later one.
-    Object.assign(next, { detail, start: detail.ranking?.window_start, event: detail.ranking?.event_ids[0] });
+    if (detail.ranking) Object.assign(next, { start: detail.ranking.window_start, event: detail.ranking.event_ids[0] });
     if (next.id === undefined && location.hash === hash) {
       settle({ case: detail.case });
       Object.assign(next, { id: detail.case, hash: location.hash });
@@ -70,8 +71,8 @@ function verdict({ ranking, ranks, alerts }) {
 function windowPicker({ case: id, windows, ranking }) {
   const places = windows.map((w) => linkToTrace(id, w.window_start, w.first_event_id));
   const current = ranking && linkToTrace(id, ranking.window_start, ranking.event_ids[0]);
-  return h('select', { key: places.join() + current, 'aria-label': 'Window', onchange: (event) => (location.hash = places[event.target.selectedIndex]) },
-    windows.map((w, i) => h('option', { selected: places[i] === current && '' }, `${span(w)}, ${count(w.events, 'event')}${w.final ? '' : ', open'}`)));
+  return h('select', { 'aria-label': 'Window', value: current, onchange: (event) => (location.hash = event.target.value) },
+    windows.map((w, i) => h('option', { key: places[i], value: places[i] }, `${span(w)}, ${count(w.events, 'event')}${w.final ? '' : ', open'}`)));
 }
 
 function heading(detail) {
@@ -103,7 +104,7 @@ export function drawCase(page) {
       [h('code', 'processor tail traces'), ' reads the whole topic.']);
   }
   const { ranking } = detail;
-  return h('article.detail', { key: shown.hash },
+  return h('article.detail', { key: id },
     heading(detail),
     verdict(detail),
     ranking ? h('section.panel', { key: 'ranks' }, grid(detail, shown, page), moreRanks(detail, shown, page), rankingNotes(ranking))

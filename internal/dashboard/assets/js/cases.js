@@ -22,7 +22,7 @@ async function load(page) {
   const question = { q: text.trim() || null, ...filters[filter][1] };
   const [answer] = await Promise.all([get('cases', question), loadCase(page)]);
   matched = answer.matched;
-  list.update(JSON.stringify(question), answer.items, { held: inUse(), complete: matched === answer.items.length });
+  list.update(page, JSON.stringify(question), answer.items, { held: inUse(), complete: matched === answer.items.length });
 }
 
 function row(summary, attributes) {

@@ -56,6 +56,7 @@ function updateText(node = document.createTextNode(''), text) {
 
 function updateElement(node, child) {
   node ??= svgTags.has(child.tag) ? document.createElementNS('http://www.w3.org/2000/svg', child.tag) : document.createElement(child.tag);
+  patch(node, child.children); // first, since a select's value needs its options
   const before = described.get(node)?.attributes ?? {};
   for (const name of Object.keys({ ...before, ...child.attributes })) {
     const value = child.attributes[name];
@@ -66,6 +67,5 @@ function updateElement(node, child) {
     else node.setAttribute(name, value);
   }
   described.set(node, child);
-  patch(node, child.children);
   return node;
 }

@@ -15,10 +15,10 @@ const list = new SteadyList((summary) => summary.window_start);
 let matched = 0;
 let shown = {};
 
-async function load() {
+async function load(page) {
   const answer = await get('logs', {});
   matched = answer.matched;
-  list.update('', answer.items, { held: inUse(), complete: matched === answer.items.length });
+  list.update(page, '', answer.items, { held: inUse(), complete: matched === answer.items.length });
   if (matched === 0 || here().view !== 'logs') return;
   const start = here().window ?? shown.start ?? answer.items[0].window_start;
   if (!here().window) settle({ view: 'logs', window: start });

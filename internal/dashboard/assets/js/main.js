@@ -14,8 +14,8 @@ const views = new Map(Object.entries({ cases: casesView, logs: logsView, alerts:
 const element = (id) => document.getElementById(id);
 const currentView = () => views.get(here().view) ?? casesView;
 
-// page is what views know of the loop.
-const page = { status: null, lost: false, draw, reload };
+// page is what views know of the loop. visit rises when the reader comes to another view.
+const page = { status: null, lost: false, visit: 0, draw, reload };
 
 let loaded, loading, stale;
 
@@ -27,6 +27,7 @@ async function reload() {
   while (stale) {
     stale = false;
     const view = currentView();
+    if (view !== loaded) page.visit++;
     try {
       await view.load(page);
       loaded = view;

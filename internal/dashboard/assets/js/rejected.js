@@ -10,10 +10,10 @@ const keyOf = (r) => `${r.topic} ${r.partition} ${r.offset} ${r.written_at}`;
 const list = new SteadyList(keyOf);
 let [reason, matched] = ['', 0];
 
-async function load() {
+async function load(page) {
   const answer = await get('rejected', { reason: reason || null });
   matched = answer.matched;
-  list.update(reason, answer.items, { held: inUse() || list.items.length >= 4, complete: matched === answer.items.length });
+  list.update(page, reason, answer.items, { held: inUse() || list.items.length >= 4, complete: matched === answer.items.length });
 }
 
 const card = (r) =>

@@ -5,6 +5,7 @@ export class SteadyList {
   #shown = [];
   #fresh = [];
   #question;
+  #visit;
 
   constructor(keyOf) {
     this.keyOf = keyOf;
@@ -14,12 +15,13 @@ export class SteadyList {
     return this.#shown;
   }
 
-  // While held, rows change in place and new ones wait. Another question starts afresh.
+  // While held, rows change in place and new ones wait. Another question or visit starts afresh.
   // complete says that fresh lacks nothing to a limit.
-  update(question, fresh, { held, complete }) {
+  update(page, question, fresh, { held, complete }) {
     this.#fresh = fresh;
-    if (!held || question !== this.#question) {
+    if (!held || question !== this.#question || page.visit !== this.#visit) {
       this.#question = question;
+      this.#visit = page.visit;
       this.#shown = fresh;
       return;
     }
@@ -37,7 +39,8 @@ export class SteadyList {
     const show = () => {
       this.#shown = this.#fresh;
       page.draw();
-      document.querySelector('[data-list]')?.scrollTo(0, 0);
+      document.querySelector('[data-list]').scrollTo(0, 0);
+      document.querySelector('[data-row]')?.focus({ preventScroll: true });
     };
     return waiting > 0 && h('button.waiting', { key: 'waiting', onclick: show }, `Show ${waiting}${waiting === this.#fresh.length ? '+' : ''} new`);
   }
