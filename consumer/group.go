@@ -151,20 +151,19 @@ func (g *Group) Confirm(ctx context.Context) error {
 	return nil
 }
 
-// Settled returns the client ids of all members if no rebalance is under way, so
-// that the tasks which run here are all that this member will get, and otherwise
-// nil. Between the two rounds of a cooperative rebalance the group is stable, but
+// Settled reports whether no rebalance is under way, so that the tasks which run
+// here are all that this member will get, and returns the other members' client
+// ids. Between the two rounds of a cooperative rebalance the group is stable, but
 // some of its partitions have no owner.
-func (g *Group) Settled(ctx context.Context, partitions int) (clients []string) {
+func (g *Group) Settled(ctx context.Context, partitions int) (others []string, settled bool) {
 	described, err := kadm.NewClient(g.client).DescribeGroups(ctx, g.config.Group)
 	group := described[g.config.Group]
 	if err != nil || group.State != "Stable" {
-		return nil
+		return nil, false
 	}
 	self, _ := g.client.GroupMetadata()
 	owned, mine := 0, -1
 	for _, member := range group.Members {
-		clients = append(clients, member.ClientID)
 		count := 0
 		if assignment, ok := member.Assigned.AsConsumer(); ok {
 			for _, topic := range assignment.Topics {
@@ -173,14 +172,13 @@ func (g *Group) Settled(ctx context.Context, partitions int) (clients []string) 
 		}
 		if owned += count; member.MemberID == self {
 			mine = count
+		} else {
+			others = append(others, member.ClientID)
 		}
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if owned < partitions || mine != len(g.tasks) {
-		return nil
-	}
-	return clients
+	return others, owned >= partitions && mine == len(g.tasks)
 }
 
 func (g *Group) instance() *string {

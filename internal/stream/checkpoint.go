@@ -46,8 +46,14 @@ func (t *partitionTask) closeWhile(step func() bool) error {
 	return nil
 }
 
+// untilCommit is not positive once a commit is due. While the previous one is in
+// flight, taking in more input is better than waiting for it.
 func (t *partitionTask) untilCommit() time.Duration {
-	return t.config.CommitInterval - time.Since(t.committedAt)
+	wait := t.config.CommitInterval - time.Since(t.committedAt)
+	if t.inFlight() {
+		return max(wait, 2*time.Millisecond)
+	}
+	return wait
 }
 
 func (t *partitionTask) progress() merge.Progress {
@@ -72,7 +78,9 @@ func (t *partitionTask) unsaved() bool {
 
 // commit sends results, state and the offset off as one transaction.
 func (t *partitionTask) commit() error {
-	t.committedAt = time.Now()
+	// The interval starts once the previous commit is out of the way, or a slow
+	// one would make every batch overdue.
+	defer func() { t.committedAt = time.Now() }()
 	limit := t.open.Size() + transactionBytes
 	if t.reader.Lag() > 0 && t.unsavedInput >= transactionBytes/2 {
 		limit = t.open.Size() + backlogUpdateBytes

@@ -104,6 +104,8 @@ func (c *committer) check() error {
 	return c.wait()
 }
 
+func (c *committer) inFlight() bool { return c.result != nil && len(c.result) == 0 }
+
 func (c *committer) close() {
 	_ = c.wait() // the task is ending for another reason, or has seen this error
 	c.release()

@@ -25,10 +25,10 @@ func (p *Processor) finishOnce(ctx context.Context) {
 	if p.mayDrain.Load() && !p.finished(ctx) {
 		return
 	}
-	members := p.group.Settled(ctx, int(p.partitions+p.mergePartitions))
+	others, settled := p.group.Settled(ctx, int(p.partitions+p.mergePartitions))
 	switch {
-	case members == nil:
-	case slices.ContainsFunc(members, func(name string) bool { return name != memberName(true) }):
+	case !settled:
+	case slices.ContainsFunc(others, func(name string) bool { return name != memberName(true) }):
 		p.fail(fmt.Errorf("--once closes every window, but group %q has a member that runs without it\nstop that one first, or use another --group", p.config.Group))
 	case p.mayDrain.Swap(true) && p.finished(ctx): // again, since the group may have handed over more work
 		p.fail(errFinished)
