@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -15,9 +16,11 @@ import (
 // onInputFetch runs inside the broker before it answers a fetch of the input.
 func onInputFetch(r *harness.Rig, hook func(*kmsg.FetchRequestTopicPartition)) {
 	id := r.Embedded.Kafka.TopicInfo(r.Input).TopicID
+	seen := map[kmsg.Request]bool{} // a fetch that has waited for records comes by again
 	r.Embedded.Kafka.ControlKey(int16(kmsg.Fetch), func(req kmsg.Request) (kmsg.Response, error, bool) {
 		for _, topic := range req.(*kmsg.FetchRequest).Topics {
-			if topic.TopicID == id || topic.Topic == r.Input {
+			if (topic.TopicID == id || topic.Topic == r.Input) && !seen[req] {
+				seen[req] = true
 				hook(&topic.Partitions[0])
 			}
 		}
@@ -35,24 +38,30 @@ func TestAMonthsBacklogWithASlowOrStalledPartitionHasNothingLate(t *testing.T) {
 	const idle = 200 * time.Millisecond
 	for name, delay := range map[string]func(fetch int) time.Duration{
 		"slow":    func(int) time.Duration { return 30 * time.Millisecond },
-		"stalled": func(fetch int) time.Duration { return map[int]time.Duration{0: 4 * idle, 10: 7 * idle}[fetch] },
+		"stalled": func(fetch int) time.Duration { return map[int]time.Duration{0: 4 * idle, 10: 3 * idle, 11: 3 * idle, 20: 7 * idle}[fetch] },
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := withInput(harness.NewEmbedded(t), 4)
+			// A case's events are exactly a gap apart, and those of one instant share a
+			// partition. So if time ran on between two fetches, however little, a case would split.
+			r := withInput(harness.NewEmbedded(t), 3)
 			events := interleaved(240, 4, 3*time.Hour)
-			for batch := range slices.Chunk(events, 24) {
-				r.Produce(keyed(batch...)...)
+			records := keyed(events...)
+			for i, e := range events {
+				records[i].Partition = int32(e.Timestamp.Sub(morning) / (3 * time.Hour) % 3)
+			}
+			for batch := range slices.Chunk(records, 23) {
+				r.Produce(batch...)
 			}
 			fetches := 0
 			onInputFetch(r, func(p *kmsg.FetchRequestTopicPartition) {
 				if p.Partition == 0 {
 					wait := delay(fetches)
-					fetches, p.PartitionMaxBytes = fetches+1, 1 // one batch a fetch, where the others get all forty
+					fetches, p.PartitionMaxBytes = fetches+1, 1 // one batch a fetch, where the others get all at once
 					r.Embedded.Kafka.SleepControl(func() { time.Sleep(wait) })
 				}
 			})
-			windows := []string{"--gap", "10h", "--grace", "0s", "--log-window", "24h"}
+			windows := []string{"--gap", "9h", "--grace", "0s", "--log-window", "24h"}
 			p := r.Run(append(windows, "--idle", idle.String())...)
 			p.AwaitAccounted(len(events))
 			p.Stop()
@@ -70,22 +79,39 @@ func TestAMonthsBacklogWithASlowOrStalledPartitionHasNothingLate(t *testing.T) {
 	}
 }
 
-func TestDowntimeAndAnOutageAreNotIdleness(t *testing.T) {
+func TestDowntimeAndAStallAreNotIdleness(t *testing.T) {
 	t.Parallel()
 	r := withInput(harness.NewEmbedded(t), 1)
-	const gap = 300 * time.Millisecond
-	windows := []string{"--gap", gap.String(), "--grace", "0s"}
+	windows := []string{"--gap", "10ms", "--grace", "0s"}
 	events := hospital("1", morning)
-	r.Produce(keyed(events[0])...)
-	p := r.Run(append(windows, "--idle", "0")...)
-	p.AwaitAccounted(1)
-	p.Stop()
 
-	outage := blockInput(r)
-	p = r.Run(append(windows, "--idle", "100ms")...).AwaitReady()
-	harness.Check(t, outage.Wait(harness.Context(t), 6)) // its retries take several gaps
+	// The first fetch after the restart finds nothing, and so does the second, after
+	// a stall. The third is held until the rest of the case is there.
+	var restarted atomic.Bool
+	var fetches atomic.Int32
+	sent := make(chan struct{})
+	onInputFetch(r, func(*kmsg.FetchRequestTopicPartition) {
+		if !restarted.Load() {
+			return
+		}
+		switch fetches.Add(1) {
+		case 2:
+			r.Embedded.Kafka.SleepControl(func() { time.Sleep(1500 * time.Millisecond) })
+		case 3:
+			r.Embedded.Kafka.SleepControl(func() {
+				select {
+				case <-sent:
+				case <-t.Context().Done():
+				}
+			})
+		}
+	})
+	takeIn(r, events[:1], windows...)
+	restarted.Store(true)
+	p := r.Run(with(windows, "--idle", "100ms")...)
+	p.Await("the stall to end", func() bool { return fetches.Load() >= 3 })
 	r.Produce(keyed(events[1:]...)...)
-	outage.Remove()
+	close(sent)
 	expect(t, "final traces", members(awaitFinal(r, p)), []string{"1: 1 2 3"})
 }
 
