@@ -52,29 +52,14 @@ type Subscription struct {
 // returns nil. It waits for topics that do not exist yet, and out any outage.
 // It calls polled, which may be nil, after each batch.
 func (s *Subscription) Follow(ctx context.Context, from kgo.Offset, handle func(Message) error, polled func() error) error {
-	client, err := s.consume(ctx, from)
+	client, err := kafka.Connect(ctx, append(slices.Clip(s.Kafka),
+		kgo.ConsumeTopics(slices.Collect(maps.Keys(s.Topics))...), kgo.ConsumeStartOffset(from), kgo.ConsumeResetOffset(kgo.NewOffset().AtStart()),
+		kgo.FetchIsolationLevel(kgo.ReadCommitted()), kgo.FetchMaxWait(250*time.Millisecond), kgo.FetchMaxBytes(2<<20), kgo.MetadataMaxAge(2*time.Second),
+	)...)
 	if err != nil {
 		return ignoreStop(ctx, err)
 	}
 	defer client.Close()
-	return s.poll(ctx, client, handle, func(kgo.Fetches) error {
-		if polled == nil {
-			return nil
-		}
-		return polled()
-	})
-}
-
-// consume keeps control records, since only they show that a partition has been read to its end.
-func (s *Subscription) consume(ctx context.Context, from kgo.Offset) (*kgo.Client, error) {
-	return kafka.Connect(ctx, append(slices.Clip(s.Kafka),
-		kgo.ConsumeTopics(slices.Collect(maps.Keys(s.Topics))...), kgo.ConsumeStartOffset(from), kgo.ConsumeResetOffset(kgo.NewOffset().AtStart()),
-		kgo.FetchIsolationLevel(kgo.ReadCommitted()), kgo.KeepControlRecords(),
-		kgo.FetchMaxWait(250*time.Millisecond), kgo.FetchMaxBytes(2<<20), kgo.MetadataMaxAge(2*time.Second),
-	)...)
-}
-
-func (s *Subscription) poll(ctx context.Context, client *kgo.Client, handle func(Message) error, polled func(kgo.Fetches) error) error {
 	d := newDecoder(s)
 	for ctx.Err() == nil {
 		fetches := client.PollFetches(ctx)
@@ -86,15 +71,14 @@ func (s *Subscription) poll(ctx context.Context, client *kgo.Client, handle func
 			}
 		}
 		for r := range fetches.RecordsAll() {
-			if r.Attrs.IsControl() {
-				continue
-			}
 			if err := d.deliver(ctx, r, handle); err != nil {
 				return ignoreStop(ctx, err)
 			}
 		}
-		if err := polled(fetches); err != nil {
-			return err
+		if polled != nil {
+			if err := polled(); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -3,155 +3,170 @@ package results
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/toptrace/toptrace/consumer"
+	"github.com/toptrace/toptrace/internal/kafka"
 )
 
-const (
-	probePause    = time.Second
-	probePatience = 3 * time.Second
-)
+const probePause = 200 * time.Millisecond
 
-// Progress is how a Watch is doing. The zero value is one that has not begun.
-type Progress struct {
-	// CaughtUp says that what the topics held at the start has been read.
-	CaughtUp bool
-	// Lag is the number of offsets left to read.
-	Lag int64
-	// Missing lists the topics that do not exist.
-	Missing []string
-	// Trouble is why Kafka did not answer the latest question, or nil.
-	Trouble error
-}
-
-// Ready returns why the reader is not up to date, or nil.
-func (p Progress) Ready() error {
-	switch {
-	case p.Trouble != nil:
-		return fmt.Errorf("cut off from Kafka: %w", p.Trouble)
-	case !p.CaughtUp:
-		return errors.New("starting: reading recent results")
-	}
-	return nil
-}
-
-// Watch is like Follow, but starts history offsets before each partition's end,
-// and reports its progress about once a second from another goroutine.
+// Watch is Follow for a reader that must stay small and know how it is doing.
+// It starts history offsets before each partition's end, and reports its
+// progress from another goroutine.
+//
+// It asks where the partitions end, and reads those that have grown in turn. So
+// it inflates one batch at a time, whatever the compression and the number of
+// brokers, and can tell a quiet topic from an outage.
 func (s *Subscription) Watch(ctx context.Context, history int64, handle func(Message) error, report func(Progress)) error {
-	client, err := s.consume(ctx, kgo.NewOffset().AtEnd().Relative(-history))
+	client, err := kafka.Connect(ctx, s.Kafka...)
 	if err != nil {
 		return ignoreStop(ctx, err)
 	}
 	defer client.Close()
-	w := &watch{client: client, topics: slices.Sorted(maps.Keys(s.Topics)), history: history, read: map[consumer.Partition]int64{}}
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return s.poll(ctx, client, handle, w.advance) })
-	group.Go(func() error {
-		for {
-			progress, pause := w.probe(ctx), probePause
-			if ctx.Err() != nil {
-				return nil
-			}
-			if report(progress); !progress.CaughtUp && progress.Trouble == nil {
-				pause /= 5
-			}
-			select {
-			case <-time.After(pause):
-			case <-ctx.Done():
-			}
-		}
-	})
-	return group.Wait()
+	w := &watch{
+		decoder: newDecoder(s), client: client, history: history, handle: handle,
+		probed: make(chan struct{}, 1), readers: map[consumer.Partition]*consumer.Reader{}, positions: offsets{},
+	}
+	group, running := errgroup.WithContext(ctx)
+	group.Go(func() error { return w.keepProbing(running, report) })
+	group.Go(func() error { return w.keepReading(running) })
+	return kafka.Explain(ignoreStop(ctx, group.Wait()))
 }
 
-// watch asks where the partitions end. Polling cannot tell that, nor a quiet topic from an outage.
 type watch struct {
+	*decoder
 	client  *kgo.Client
-	topics  []string
 	history int64
+	handle  func(Message) error
+	probed  chan struct{}
+	readers map[consumer.Partition]*consumer.Reader
 
-	mu   sync.Mutex
-	read map[consumer.Partition]int64
-
-	// goal is where the partitions ended at the first answer.
-	goal     kadm.ListedOffsets
-	progress Progress
+	mu sync.Mutex
+	// ends is replaced, never changed.
+	ends, positions offsets
 }
 
-func (w *watch) advance(fetches kgo.Fetches) error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	fetches.EachPartition(func(p kgo.FetchTopicPartition) {
-		if n := len(p.Records); n > 0 {
-			w.read[consumer.Partition{Topic: p.Topic, Index: p.Partition}] = p.Records[n-1].Offset + 1
+func (w *watch) keepProbing(ctx context.Context, report func(Progress)) error {
+	var progress Progress
+	var firstEnds offsets
+	for topics := slices.Sorted(maps.Keys(w.Topics)); ctx.Err() == nil; {
+		ends, missing, err := probe(ctx, w.client, topics)
+		if ctx.Err() != nil || kafka.Permanent(err) {
+			return err
 		}
-	})
+		if len(ends) > 0 { // one partition without a leader does not hold back the others
+			w.announce(ends)
+		}
+		pause := probePause
+		if progress.Trouble = err; err != nil {
+			pause = time.Second
+		} else {
+			if firstEnds == nil {
+				firstEnds = ends
+			}
+			progress.Lag, progress.Missing = w.left(ends), missing
+			progress.CaughtUp = progress.CaughtUp || progress.Lag == 0 || w.left(firstEnds) == 0
+		}
+		report(progress)
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+		}
+	}
 	return nil
 }
 
-func (w *watch) probe(ctx context.Context) Progress {
-	ctx, cancel := context.WithTimeout(ctx, probePatience)
-	defer cancel()
-	starts, ends, err := w.extents(ctx)
-	if errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("no answer in %v", probePatience)
+func (w *watch) announce(ends offsets) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.ends = ends
+	select {
+	case w.probed <- struct{}{}:
+	default:
 	}
-	if w.progress.Trouble = err; err != nil {
-		return w.progress
-	}
-	if w.goal == nil {
-		w.goal = ends
-	}
-	w.progress.Missing = slices.DeleteFunc(slices.Clone(w.topics), func(topic string) bool {
-		first, listed := ends.Lookup(topic, 0)
-		return listed && first.Err == nil
-	})
-	w.progress.Lag = w.left(starts, ends)
-	w.progress.CaughtUp = w.progress.CaughtUp || w.progress.Lag == 0 || w.left(starts, w.goal) == 0
-	return w.progress
-}
-
-func (w *watch) extents(ctx context.Context) (starts, ends kadm.ListedOffsets, err error) {
-	// The lists below may come from cached metadata, without a word to Kafka, while no topic exists.
-	if err := w.client.Ping(ctx); err != nil {
-		return nil, nil, err
-	}
-	admin := kadm.NewClient(w.client)
-	if starts, err = admin.ListStartOffsets(ctx, w.topics...); err != nil {
-		return nil, nil, err
-	}
-	if ends, err = admin.ListCommittedOffsets(ctx, w.topics...); err != nil {
-		return nil, nil, err
-	}
-	ends.Each(func(end kadm.ListedOffset) {
-		if end.Err != nil && !errors.Is(end.Err, kerr.UnknownTopicOrPartition) {
-			err = fmt.Errorf("topic %q, partition %d: %w", end.Topic, end.Partition, end.Err)
-		}
-	})
-	return starts, ends, err
 }
 
 // left counts the offsets before ends that have yet to be read.
-func (w *watch) left(starts, ends kadm.ListedOffsets) (offsets int64) {
+func (w *watch) left(ends offsets) (count int64) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	ends.Each(func(end kadm.ListedOffset) {
-		start, _ := starts.Lookup(end.Topic, end.Partition)
-		position, begun := w.read[consumer.Partition{Topic: end.Topic, Index: end.Partition}]
+	for p, end := range ends {
+		position, begun := w.positions[p]
 		if !begun {
-			position = end.Offset - w.history
+			position = max(0, end-w.history)
 		}
-		offsets += max(0, end.Offset-max(position, start.Offset))
-	})
-	return offsets
+		count += max(0, end-position)
+	}
+	return count
+}
+
+func (w *watch) keepReading(ctx context.Context) error {
+	for {
+		select {
+		case <-w.probed:
+		case <-ctx.Done():
+			return nil
+		}
+		for more := true; more; {
+			w.mu.Lock()
+			ends := w.ends
+			w.mu.Unlock()
+			more = false
+			for p, end := range ends {
+				moved, err := w.read(ctx, p, end)
+				if err != nil {
+					return err
+				}
+				more = more || moved
+			}
+		}
+	}
+}
+
+// read hands over one fetch of a partition. It returns only the errors that waiting cannot mend.
+func (w *watch) read(ctx context.Context, p consumer.Partition, end int64) (moved bool, err error) {
+	reader, err := w.reader(ctx, p, end)
+	if err == nil && reader.Position() != end { // an end before the position may be that of a new topic
+		before := reader.Position()
+		if err = reader.Fetch(ctx, 0); err == nil {
+			if err := reader.Each(func(r *kgo.Record) error { return w.deliver(ctx, r, w.handle) }); err != nil {
+				return false, err
+			}
+			moved = reader.Position() > before
+		}
+	}
+	switch {
+	case err == nil:
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.positions[p] = reader.Position()
+	case ctx.Err() != nil || kafka.Permanent(err):
+		return false, err
+	case errors.Is(err, consumer.ErrRecreated) || errors.Is(err, kerr.OffsetOutOfRange):
+		delete(w.readers, p)
+	default:
+		w.warn("cannot read a topic for now", "topic", p.Topic, "error", err)
+	}
+	return moved, nil
+}
+
+func (w *watch) reader(ctx context.Context, p consumer.Partition, end int64) (*consumer.Reader, error) {
+	if w.readers[p] == nil {
+		reader := consumer.NewReader(w.client, p)
+		extent, err := reader.Extent(ctx)
+		if err != nil {
+			return nil, err
+		}
+		reader.MoveTo(max(extent.Start, end-w.history))
+		w.readers[p] = reader
+	}
+	return w.readers[p], nil
 }

@@ -61,7 +61,7 @@ func BenchmarkMemory(b *testing.B) {
 			batch.Trace(producer.Topic{Name: traces.Name}, trace(i, 50, 10_000))
 			batch.Log(logs, &schemas.LogRanking{Ranking: ranking(schemas.Time(i), 50, 10_000)})
 		}},
-		// The large ones compress twentyfold, which is the hard case for a reader.
+		// The large ones compress very well, which is the hard case for a reader.
 		{"rejected-flood", 200_000, func(batch *producer.Batch, i int) {
 			size := 100
 			if i%200 == 0 {

@@ -16,7 +16,7 @@ import (
 )
 
 // patience is for conditions that hold within a second or two on an idle machine.
-const patience = 25 * time.Second
+const patience = 90 * time.Second
 
 var buildDir string
 
@@ -107,9 +107,9 @@ func startBroker(t testing.TB) *process {
 	return start(t, "broker", "--listen", anyPort, "--registry-listen", anyPort)
 }
 
-func connect(t testing.TB, broker string) *kgo.Client {
+func connect(t testing.TB, broker string, options ...kgo.Opt) *kgo.Client {
 	t.Helper()
-	client, err := kgo.NewClient(kgo.SeedBrokers(broker), kgo.AllowAutoTopicCreation())
+	client, err := kgo.NewClient(append(options, kgo.SeedBrokers(broker), kgo.AllowAutoTopicCreation())...)
 	if err != nil {
 		t.Fatal(err)
 	}

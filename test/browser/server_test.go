@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kgo"
 	"golang.org/x/crypto/bcrypt"
 )
 
@@ -151,8 +152,36 @@ func TestReadinessFollowsKafka(t *testing.T) {
 	awaitAnswer(t, page+"/api/v1/status", http.StatusOK, `"state":"disconnected"`)
 	awaitAnswer(t, page+"/healthz", http.StatusOK, "ok")
 
-	start(t, "broker", "--listen", address, "--registry-listen", anyPort, "--data-dir", data).broker()
+	broker = start(t, "broker", "--listen", address, "--registry-listen", anyPort, "--data-dir", data)
+	broker.broker()
 	awaitAnswer(t, page+"/readyz", http.StatusOK, "ready")
 	send(t, connect(t, address), "rejected-events", "one partition", "after the outage")
 	awaitAnswer(t, page+"/api/v1/rejected", http.StatusOK, "after the outage")
+
+	// A trial broker that is started again has lost its topics.
+	broker.stop()
+	start(t, "broker", "--listen", address, "--registry-listen", anyPort).broker()
+	send(t, connect(t, address), "rejected-events", "one partition", "in a new topic")
+	awaitAnswer(t, page+"/api/v1/rejected", http.StatusOK, "in a new topic")
+}
+
+func TestAbortedResultsAreNeverShown(t *testing.T) {
+	t.Parallel()
+	broker := startBroker(t).broker()
+	client := connect(t, broker, kgo.TransactionalID("test"))
+	for _, commit := range []kgo.TransactionEndTry{kgo.TryCommit, kgo.TryAbort} {
+		if err := client.BeginTransaction(); err != nil {
+			t.Fatal(err)
+		}
+		send(t, client, "rejected-events", "one partition", fmt.Sprint("committed: ", commit))
+		if err := client.EndTransaction(t.Context(), commit); err != nil {
+			t.Fatal(err)
+		}
+	}
+	page := startDashboard(t, broker).page()
+	awaitAnswer(t, page+"/readyz", http.StatusOK, "ready")
+	var rejected struct{ Items []struct{ Value string } }
+	if getJSON(t, page+"/api/v1/rejected", &rejected); fmt.Sprint(rejected.Items) != "[{committed: true}]" {
+		t.Errorf("it holds %v", rejected.Items)
+	}
 }

@@ -16,7 +16,7 @@ export function welcome({ brokers, input_topic: topic, kafka }) {
     h('p', 'An event says which activity probably happened. toptrace ranks the ways that a case’s events could fit together, and shows them here as they arrive.'),
     h('h2', 'Send an event'),
     command(`echo '${event}' | processor publish - --live ${flags}`),
-    h('p', 'Any Kafka client will do: write such JSON to ', h('code', topic), ', with the case as its key.'),
+    h('p', 'Any Kafka client will do: write such JSON to ', h('code', topic), ', with the case as its key. Without a timestamp, the record’s own time counts.'),
     h('h2', 'Nothing appears?'),
     h('p', kafka.missing_topics.length > 0 && ['Kafka has no topic ', h('code', kafka.missing_topics.join(', ')), ' yet. '],
       'Check that a processor is running, and look under ', h('a', { href: '#view=rejected' }, 'Rejected'), '.'),

@@ -7,6 +7,7 @@ import { name } from './widgets.js';
 
 // Longer traces start with the events that no rank changes folded away.
 const shortTrace = 8;
+const longLabel = 18;
 const mostCells = 25000;
 
 // A rank that is an alert's witness is known to break its rule. Others may too: the records do not say.
@@ -28,17 +29,18 @@ function row(rank, { ranking, alerts }, columns) {
   const cell = (column) => {
     if (!single(column)) {
       const beyond = rank.changes.filter((c) => c.position >= column.from && c.position < column.to).length;
-      return h('td.folded', beyond > 0 ? h('mark', count(beyond, 'change')) : '⋯');
+      return h('td.folded', beyond > 0 && h('mark', count(beyond, 'change')));
     }
     const activity = changed.get(column.from) ?? ranking.best[column.from];
-    return h('td.activity', h(changed.has(column.from) ? 'mark' : 'span', { title: visible(activity) }, name(activity)));
+    return h('td.activity', h(changed.has(column.from) ? 'mark' : 'span', { title: visible(activity), class: activity.length > longLabel && 'long' }, name(activity)));
   };
   return h('tr', { class: rank.rank === 1 && 'best' }, rankCells(rank, ranking.realizations[0]), columns.map(cell), mark(witnessed(rank, ranking, alerts)));
 }
 
 function head(column, ranking) {
   if (single(column)) return h('th', { scope: 'col', title: `id ${visible(ranking.event_ids[column.from])}` }, `Event ${column.from + 1}`);
-  return h('th.folded', { scope: 'col' }, `${column.from + 1}–${column.to}`);
+  const range = `Events ${column.from + 1}–${column.to}`;
+  return h('th.folded', { scope: 'col', title: range, 'aria-label': range }, column.overflow ? range : '⋯');
 }
 
 export function grid(detail, shown, page) {

@@ -40,7 +40,7 @@ function changes(rank, best) {
   if (rank.changes.length === 0) return h('span.muted', 'Every case at its own rank 1');
   const one = (change) =>
     h('span.change', { title: `Event ${change.position + 1}, id ${visible(change.event_id)}` },
-      h('a', { href: linkToTrace(change.case, change.window_start, change.event_id) }, name(change.case)), ' ',
+      h('a', { href: linkToTrace(change.case, change.window_start, change.event_id) }, name(change.case)), ': ',
       h('span.muted', best.has(eventKey(change)) ? name(best.get(eventKey(change))) : `event ${change.position + 1}`, ' → '),
       h('mark', name(change.activity)));
   const rest = rank.changes.length - mostChanges;
@@ -59,7 +59,7 @@ function drawLog(page) {
         h('header.panel-head', h('h2', 'Likeliest realizations of the whole log'), h('span.muted', 'Each row says which cases differ from rank 1.')),
         h('div.scroller', { tabindex: 0, role: 'region', 'aria-label': 'Ranks' },
           h('table.ranks',
-            h('thead', h('tr', rankHeads(), h('th', { scope: 'col' }, 'Changes'))),
+            h('thead', h('tr', rankHeads(), h('th', { scope: 'col' }, 'Case: from → to'))),
             h('tbody', ranking.realizations.map((rank) => h('tr', rankCells(rank, ranking.realizations[0]), h('td.changes', h('div', changes(rank, best)))))))),
         moreRanks(detail, shown, page), rankingNotes(ranking)),
       h('section.panel', curve(detail), rankingFacts(detail))),
