@@ -136,10 +136,7 @@ func (s *jsonScanner) appendAlternatives(dst []Alternative) []Alternative {
 		if !s.atNumber() {
 			s.wrongType("the probability of "+excerpt(label), "a number")
 		}
-		// The scanner has checked the syntax, and Validate refuses the
-		// infinity that a number out of range becomes.
-		probability, _ := strconv.ParseFloat(s.number(), 64)
-		dst = append(dst, Alternative{label, probability})
+		dst = append(dst, Alternative{label, s.probability()})
 	}
 	return dst
 }

@@ -87,9 +87,7 @@ func (t *partitionTask) commit() error {
 	}
 	t.pipeline.Update(now(), func() bool { return t.open.Size() >= limit })
 
-	t.head.Offset, t.unsavedInput, t.savedWatermark = t.position, 0, t.pipeline.Watermark()
-	serial := t.pipeline.Checkpoint(t.head, func(key, value []byte) { t.open.Internal(t.outputs.state, t.partition.Index, key, value) })
-	t.logs.Flush(t.progress(), serial, func(key, value []byte) { t.open.Internal(t.outputs.merge, 0, key, value) })
+	t.checkpoint()
 
 	watermark, windows, memory := t.savedWatermark, t.pipeline.Windows(), t.pipeline.Memory()
 	nextEnd, open := t.pipeline.NextEnd()
@@ -102,6 +100,13 @@ func (t *partitionTask) commit() error {
 			t.gauges.Watermark(watermark)
 		}
 	})
+}
+
+// checkpoint adds the change of state to the open transaction.
+func (t *partitionTask) checkpoint() {
+	t.head.Offset, t.unsavedInput, t.savedWatermark = t.position, 0, t.pipeline.Watermark()
+	serial := t.pipeline.Checkpoint(t.head, func(key, value []byte) { t.open.Internal(t.outputs.state, t.partition.Index, key, value) })
+	t.logs.Flush(t.progress(), serial, func(key, value []byte) { t.open.Internal(t.outputs.merge, 0, key, value) })
 }
 
 func (t *partitionTask) commitAndWait() error {

@@ -18,6 +18,11 @@ type transaction struct {
 	tally metrics.Tally
 }
 
+func (t *transaction) reset() {
+	t.Reset()
+	t.tally.Reset()
+}
+
 // committer commits one transaction in the background while the task fills the
 // next. State in memory is then ahead of Kafka, which is safe because any failure
 // ends the task.
@@ -81,8 +86,7 @@ func (c *committer) commit(t *transaction, offset int64) error {
 	if last := &records[len(records)-1]; last.Topic == c.outputs.merge {
 		c.mergeEnd = last.Offset + 1
 	}
-	t.Reset()
-	t.tally.Reset()
+	t.reset()
 	return nil
 }
 

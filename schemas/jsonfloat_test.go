@@ -1,0 +1,44 @@
+package schemas
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"testing"
+)
+
+func checkShortDecimal(t *testing.T, text string) (taken bool) {
+	got, size := shortDecimal(text)
+	if size == 0 {
+		return false
+	}
+	s := jsonScanner{text: text}
+	if want, err := strconv.ParseFloat(s.number(), 64); err != nil || got != want || size != s.at {
+		t.Fatalf("%q: got %v from %d bytes, want %v from %d (%v)", text, got, size, want, s.at, err)
+	}
+	return true
+}
+
+func TestShortDecimalEqualsStrconv(t *testing.T) {
+	random, taken := rand.New(rand.NewPCG(1, 2)), 0
+	const numbers = 50_000
+	for range numbers {
+		x := math.Exp(-25 * random.Float64())
+		for _, text := range []string{strconv.FormatFloat(x, 'g', -1, 64), strconv.FormatFloat(x, 'f', random.IntN(30), 64), fmt.Sprintf("%.18e", x)} {
+			if checkShortDecimal(t, text+"}") {
+				taken++
+			}
+		}
+	}
+	if taken < numbers {
+		t.Errorf("only %d numbers took the short way", taken)
+	}
+}
+
+func FuzzShortDecimal(f *testing.F) {
+	for _, seed := range []string{"0.7,", "5.42345448017068e-05}", "1.0000000000000001110", "0.5e-123 ", "9.999999999999999999", "0.1234567:"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) { checkShortDecimal(t, text) })
+}
