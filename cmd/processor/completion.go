@@ -70,8 +70,11 @@ func (c *completeCommand) Run(env *environment, command *kong.Context) error {
 	}
 	typing := words[len(words)-1]
 	for _, word := range candidates(command.Model.Node, words[:len(words)-1], typing) {
-		if strings.HasPrefix(word, typing) {
-			fmt.Fprintln(env.stdout, word)
+		if !strings.HasPrefix(word, typing) {
+			continue
+		}
+		if _, err := fmt.Fprintln(env.stdout, word); err != nil {
+			return err
 		}
 	}
 	return nil

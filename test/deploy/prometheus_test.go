@@ -101,7 +101,9 @@ func TestQueriesWorkInPrometheus(t *testing.T) {
 
 	t.Run("rules", func(t *testing.T) {
 		var loaded struct {
-			Groups []struct{ Rules []struct{ Name, Query string } }
+			Groups []struct {
+				Rules []struct{ Name, Query string }
+			}
 		}
 		if err := p.api("rules", &loaded); err != nil || len(loaded.Groups) != 1 {
 			t.Fatalf("loaded %+v: %v", loaded, err)
