@@ -36,7 +36,7 @@ restore() {
 }
 
 fencing() {
-  kinds=pause faults=5
+  kinds=pause faults=8
   # Every session has an id of its own. Only the timeout then ends a paused owner's
   # transaction, and a short one keeps the test from merely waiting for it.
   mutate consumer/session.go \

@@ -36,10 +36,14 @@ func TestFaults(t *testing.T) {
 	rig := harness.On(t, cluster.Env["KAFKA_BROKERS"])
 	rig.Brokers = cluster.Env["KAFKA_PROXY_BROKERS"]
 	rig.CreateTopic(rig.Input, partitions)
-	r := &round{
-		fleet:   &fleet{Rig: rig, flags: slices.Concat(runFlags, []string{"--session-timeout", sessionTimeout.String()})},
-		cluster: cluster, proxies: startProxies(t, cluster), random: rand.New(rand.NewPCG(seed, 2)),
+	launched := 0
+	flags := func() []string {
+		// With the short interval faults tend to strike inside transactions, with the long one between them.
+		launched++
+		interval := []string{"100ms", "100ms", "500ms"}[launched%3]
+		return slices.Concat(runFlags, []string{"--session-timeout", sessionTimeout.String(), "--commit-interval", interval})
 	}
+	r := &round{fleet: &fleet{Rig: rig, flags: flags}, cluster: cluster, proxies: startProxies(t, cluster), random: rand.New(rand.NewPCG(seed, 2))}
 	stopLoad := startLoad(rig, seed)
 	r.resize(2)
 	r.settle()

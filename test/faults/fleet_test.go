@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"testing"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -15,7 +16,8 @@ import (
 // fleet is the running instances of one group.
 type fleet struct {
 	*harness.Rig
-	flags     []string
+	// flags, which may be nil, gives those of the next instance.
+	flags     func() []string
 	instances []*instance
 	// refusals counts the instances that stopped over max.message.bytes, which
 	// they may do only while mayRefuse is set.
@@ -31,7 +33,10 @@ type instance struct {
 
 func (f *fleet) launch(name string) *instance {
 	f.T.Helper()
-	flags := slices.Clip(f.flags)
+	var flags []string
+	if f.flags != nil {
+		flags = f.flags()
+	}
 	if name != "" {
 		flags = append(flags, "--instance", name)
 	}
@@ -56,6 +61,10 @@ func (f *fleet) remove(i *instance) {
 func (f *fleet) await(what string, holds func() bool) {
 	f.T.Helper()
 	harness.Eventually(f.T, what, func() bool {
+		// A test that times out cleans nothing up, and would leave brokers running.
+		if deadline, set := f.T.(*testing.T).Deadline(); set && time.Until(deadline) < time.Minute {
+			f.T.Fatal("the test is about to time out; raise -timeout")
+		}
 		for n, i := range f.instances {
 			if i.Running() {
 				continue
