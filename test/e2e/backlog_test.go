@@ -37,8 +37,10 @@ func TestAMonthsBacklogWithASlowOrStalledPartitionHasNothingLate(t *testing.T) {
 	t.Parallel()
 	const idle = 200 * time.Millisecond
 	for name, delay := range map[string]func(fetch int) time.Duration{
-		"slow":    func(int) time.Duration { return 30 * time.Millisecond },
-		"stalled": func(fetch int) time.Duration { return map[int]time.Duration{0: 4 * idle, 10: 3 * idle, 11: 3 * idle, 20: 7 * idle}[fetch] },
+		"slow": func(int) time.Duration { return 30 * time.Millisecond },
+		"stalled": func(fetch int) time.Duration {
+			return map[int]time.Duration{0: 4 * idle, 10: 3 * idle, 11: 3 * idle, 20: 7 * idle}[fetch]
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
