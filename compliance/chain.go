@@ -13,7 +13,8 @@ type chain struct {
 	// another, or to the doomed state if to is smallChain.
 	small [smallChain + 1][smallChain]uint8
 	// next[from][symbol] is a live state, live for doomed or live+1 for safe.
-	next      [][declare.Skip]uint8
+	next      [][declare.Symbols]uint8
+	start     uint8   // 0, unless the rule is doomed or safe from the outset
 	rejecting []int32 // the slots of the live states in which a trace must not end
 }
 
@@ -66,11 +67,12 @@ func (c *chain) connect(a *declare.Automaton) {
 			number[state] = uint8(len(live) + 1)
 		}
 	}
-	c.live, c.next = int32(len(live)), make([][declare.Skip]uint8, len(live))
+	c.live, c.start, c.next = int32(len(live)), number[0], make([][declare.Symbols]uint8, len(live))
 	for from, state := range live {
 		if !a.Accepting(state) {
 			c.rejecting = append(c.rejecting, c.first+int32(from))
 		}
+		c.next[from][declare.Skip] = uint8(from)
 		for symbol := range declare.Skip {
 			next := a.Next(state, symbol)
 			c.next[from][symbol] = number[next]

@@ -20,6 +20,8 @@ func holdToEnumeration(t *rapid.T, rules []compliance.Rule, trace []ranker.Event
 	model := compile(t, rules, stateLimit)
 	evaluator := model.NewEvaluator()
 	monitor := advance(t, evaluator, new(compliance.Monitor), trace...)
+	prepared := model.NewEvaluator()
+	prepared.Prepare(trace)
 	threshold := rapid.SampledFrom([]float64{0.25, 0, 1e-20, 0.6, 1}).Draw(t, "threshold")
 	for _, closed := range []bool{false, true} {
 		var reached []int
@@ -43,6 +45,10 @@ func holdToEnumeration(t *rapid.T, rules []compliance.Rule, trace []ranker.Event
 			if found != (want.witness != nil) || found && (!slices.Equal(witness.Activities, want.witness.Activities) ||
 				math.Abs(witness.LogProbability-want.witness.LogProbability) > 1e-10) {
 				t.Fatalf("%s: witness %v, want %v", where, witness, want.witness)
+			}
+			if again, ok := prepared.PreparedWitness(rule, closed); ok != found ||
+				!slices.Equal(again.Activities, witness.Activities) || again.LogProbability != witness.LogProbability {
+				t.Fatalf("%s: the prepared trace gives %v, want %v", where, again, witness)
 			}
 			if compliance.Reaches(got.Probability, threshold) {
 				reached = append(reached, rule)

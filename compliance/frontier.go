@@ -34,8 +34,7 @@ func (f *frontier) spare() []uint64 { return f.key(len(f.mass)) }
 func (f *frontier) add(key []uint64, mass float64) {
 	var hash uint64
 	for _, word := range key {
-		high, low := bits.Mul64(hash^word, 0x9e3779b97f4a7c15)
-		hash = high ^ low
+		hash = mix(hash, word)
 	}
 	for ; ; hash++ {
 		entry := &f.table[hash&uint64(len(f.table)-1)]
@@ -51,14 +50,20 @@ func (f *frontier) add(key []uint64, mass float64) {
 	}
 }
 
+func mix(hash, word uint64) uint64 {
+	high, low := bits.Mul64(hash^word, 0x9e3779b97f4a7c15)
+	return high ^ low
+}
+
 // keepLikeliest moves up to limit of the likeliest states to the front, and
 // returns how many, and the probability of the others. There must be more than limit.
 func (f *frontier) keepLikeliest(mass []float64, keys []uint64, limit int) (kept int, lost float64) {
-	f.ranks = f.ranks[:0]
-	for _, p := range mass {
-		f.ranks = append(f.ranks, rank(p))
+	ranks := slices.Grow(f.ranks[:0], len(mass))[:len(mass)]
+	for i, p := range mass {
+		ranks[i] = rank(p)
 	}
-	cutoff := largest(f.ranks, limit)
+	f.ranks = ranks
+	cutoff := largest(ranks, limit)
 	key := func(i int) []uint64 { return keys[i*f.width:][:f.width] }
 
 	room := limit

@@ -26,7 +26,7 @@ type weight struct {
 	leader uint8   // 1 for the likeliest named class, 2 for the next
 }
 
-func (w *weights) read(event ranker.Event, classes map[string]int32) error {
+func (w *weights) read(event ranker.Event, classes *classCache) error {
 	for _, class := range w.present {
 		w.byClass[class] = weight{}
 	}
@@ -40,7 +40,11 @@ func (w *weights) read(event ranker.Event, classes map[string]int32) error {
 		if p == 0 {
 			continue
 		}
-		class := classes[a.Activity]
+		slot, hit := classes.slot(a.Activity)
+		if !hit {
+			classes.fill(slot, a.Activity)
+		}
+		class := slot.class
 		if w.byClass[class].p == 0 {
 			w.present = append(w.present, class)
 		}
@@ -78,13 +82,15 @@ func (w *weights) findLeaders() {
 // summarize returns the index of the activity that ranker would put first, and
 // the sum of the weights.
 func summarize(event ranker.Event) (best int, sum float64, err error) {
-	for i, a := range event {
+	highest := 0.0
+	for i := range event {
+		a := &event[i]
 		if !(a.Probability >= 0) {
 			return 0, 0, fmt.Errorf("the probability of %q is %v", a.Activity, a.Probability)
 		}
 		sum += a.Probability
-		if i > 0 && before(a, event[best]) {
-			best = i
+		if a.Probability >= highest && (a.Probability > highest || a.Activity < event[best].Activity) {
+			best, highest = i, a.Probability
 		}
 	}
 	if sum == 0 || math.IsInf(sum, 0) {

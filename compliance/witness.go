@@ -19,184 +19,174 @@ type Witness struct {
 // ties as ranker does. It reports false if no realization violates the rule, or
 // if the trace has an event that Advance refuses.
 func (e *Evaluator) Witness(trace []ranker.Event, rule int, closed bool) (Witness, bool) {
+	e.Prepare(trace)
+	defer e.Prepare(nil)
+	w, found := e.PreparedWitness(rule, closed)
+	if found {
+		w.Activities = append(make([]string, 0, len(trace)), w.Activities...)
+	}
+	return w, found
+}
+
+// Prepare reads a trace once for any number of calls to [Evaluator.PreparedWitness].
+// The trace must stay unchanged until the next Prepare or Witness, which replaces
+// it. Prepare(nil) lets go of it, and of the memory that a very long one needed.
+func (e *Evaluator) Prepare(trace []ranker.Event) {
 	s := &e.search
-	defer s.release()
-	automata := e.model.automata
-	if rule != e.model.Any() {
-		automata = automata[rule : rule+1]
-	}
-	if !s.start(trace) {
-		return Witness{}, false
-	}
-	if !slices.ContainsFunc(automata, func(a *declare.Automaton) bool { return s.violatedBy(s.best, a, closed) }) {
-		for _, a := range automata {
-			if closed || doomedState(a) >= 0 {
-				s.try(a, closed)
-			}
-		}
-		if math.IsInf(s.cost, 1) {
-			return Witness{}, false
-		}
-		s.best, s.found = s.found, s.best
-	}
-	w := Witness{Activities: make([]string, len(trace))}
-	product := 1.0 // gathers factors, to take few logarithms
-	for i, event := range trace {
-		a := event[s.best[i]]
-		w.Activities[i] = a.Activity
-		if p := a.Probability / s.sums[i]; product*p > 1e-290 {
-			product *= p
-		} else {
-			w.LogProbability += logOf(a.Probability) - logOf(s.sums[i])
-		}
-	}
-	w.LogProbability += math.Log(product)
-	return w, true
-}
-
-// witnessSearch finds the cheapest violating path through one automaton after
-// another. A realization is the index of an alternative for each event.
-type witnessSearch struct {
-	trace             []ranker.Event
-	sums              []float64
-	best, found, path []int32
-	cost              float64 // of found
-	options           [][declare.Symbols]option
-	toGo              []float64 // by position, then state: the least cost of violating from there
-}
-
-// option is an event's likeliest alternative for one symbol, or -1 for none.
-type option struct {
-	index int32
-	cost  float64
-}
-
-func (s *witnessSearch) start(trace []ranker.Event) bool {
-	s.trace, s.sums, s.best, s.cost = trace, s.sums[:0], s.best[:0], math.Inf(1)
-	for _, event := range trace {
-		best, sum, err := summarize(event)
-		if err != nil {
-			return false
-		}
-		s.best, s.sums = append(s.best, int32(best)), append(s.sums, sum)
-	}
-	return true
-}
-
-// release lets go of the trace, and of the memory that a very long one needed.
-func (s *witnessSearch) release() {
-	s.trace = nil
-	if cap(s.toGo)+8*cap(s.sums) > 1<<17 {
+	if len(trace) == 0 && cap(s.toGo)+3*cap(s.choices)+8*cap(s.summaries) > 1<<17 {
 		*s = witnessSearch{}
 	}
+	s.reset(trace, &e.classes)
+	s.ofBest.Activities = s.ofBest.Activities[:0]
 }
 
-func violates(a *declare.Automaton, state int, closed bool) bool {
-	return a.Doomed(state) || closed && !a.Accepting(state)
-}
-
-func (s *witnessSearch) violatedBy(realization []int32, a *declare.Automaton, closed bool) bool {
-	state := 0
-	for i, event := range s.trace {
-		state = a.Step(state, event[realization[i]].Activity)
+// PreparedWitness is [Evaluator.Witness] for the prepared trace, in memory that it
+// reuses: the activities are read-only, and valid until the evaluator's next call.
+func (e *Evaluator) PreparedWitness(rule int, closed bool) (Witness, bool) {
+	m, s := e.model, &e.search
+	if !s.valid {
+		return Witness{}, false
 	}
-	return violates(a, state, closed)
-}
-
-// try replaces found if the automaton has a violating realization that ranks before it.
-func (s *witnessSearch) try(a *declare.Automaton, closed bool) {
-	s.costBackwards(a, closed)
-	cost := s.toGo[0]
-	if cost > s.cost || math.IsInf(cost, 1) {
-		return
+	chains := m.chains
+	if rule != m.Any() {
+		chains = chains[rule : rule+1]
 	}
-	s.walkForwards(a)
-	if cost < s.cost || s.ranksBefore(s.path, s.found) {
-		s.cost, s.found, s.path = cost, s.path, s.found
-	}
-}
-
-func (s *witnessSearch) costBackwards(a *declare.Automaton, closed bool) {
-	n, states := len(s.trace), a.States()
-	s.options = slices.Grow(s.options[:0], n)[:n]
-	s.toGo = slices.Grow(s.toGo[:0], (n+1)*states)[:(n+1)*states]
-	for i := range s.toGo {
-		s.toGo[i] = math.Inf(1)
-	}
-	for state := range states {
-		if violates(a, state, closed) {
-			s.toGo[n*states+state] = 0
+	for i := range chains {
+		if s.bestViolates(&chains[i], closed) {
+			if len(s.ofBest.Activities) == 0 {
+				s.describe(&s.ofBest, s.best)
+			}
+			return s.ofBest, true
 		}
 	}
-	for i := n - 1; i >= 0; i-- {
-		s.options[i] = optionsOf(s.trace[i], s.best[i], a)
-		here, after := s.toGo[i*states:][:states], s.toGo[(i+1)*states:]
-		for symbol, o := range &s.options[i] {
-			if o.index < 0 {
-				continue
-			}
-			for state := range here {
-				if cost := o.cost + after[a.Next(state, declare.Symbol(symbol))]; cost < here[state] {
-					here[state] = cost
+	s.index(&e.classes, m.classCount())
+	s.least = math.Inf(1)
+	for i := range chains {
+		s.try(&chains[i], closed)
+	}
+	if math.IsInf(s.least, 1) {
+		return Witness{}, false
+	}
+	s.describe(&s.ofFound, s.found)
+	return s.ofFound, true
+}
+
+// witnessSearch finds the cheapest violating path through one chain after another.
+type witnessSearch struct {
+	preparedTrace
+	found, path     []int32
+	least           float64 // the cost of found
+	options         []options
+	toGo            []float64 // by position, then state: the least cost of violating from there
+	ofBest, ofFound Witness
+}
+
+// options has an event's likeliest choice for each symbol. That of the best
+// alternative's own symbol is not needed, and may be missing.
+type options [declare.Symbols]int32
+
+func (s *witnessSearch) bestViolates(c *chain, closed bool) bool {
+	state := c.start
+	for i := 0; i < len(s.summaries) && int(state) < len(c.next); i++ {
+		state = c.next[state][c.symbol(s.summaries[i].bestClass)]
+	}
+	return int32(state) == c.live || closed && slices.Contains(c.rejecting, c.first+int32(state))
+}
+
+// try replaces found if the rule, which the best realization keeps, has a
+// violating realization that ranks before it.
+func (s *witnessSearch) try(c *chain, closed bool) {
+	if c.live == 0 || !closed && c.doomed == zeroSlot {
+		return
+	}
+	if s.latest[c.a] == 0 && s.latest[c.b] == 0 && s.latest[absent] == 0 {
+		return // every realization looks like the best to this rule
+	}
+	s.gatherOptions(c)
+	s.costBackwards(c, closed)
+	cost := s.toGo[0]
+	if cost > s.least || math.IsInf(cost, 1) {
+		return
+	}
+	s.walkForwards(c)
+	if cost < s.least || s.ranksBefore(s.path, s.found) {
+		s.least, s.found, s.path = cost, s.path, s.found
+	}
+}
+
+func (s *witnessSearch) gatherOptions(c *chain) {
+	s.options = slices.Grow(s.options[:0], len(s.trace))[:len(s.trace)]
+	clear(s.options)
+	for i := range s.summaries {
+		if event := &s.summaries[i]; c.symbol(event.bestClass) != declare.Other {
+			other := &s.options[i][declare.Other]
+			for n := event.first; n < event.limit; n++ {
+				if c.symbol(s.choices[n].class) == declare.Other && s.prefers(n, *other) {
+					*other = n
 				}
 			}
 		}
 	}
+	for _, class := range [...]int32{c.a, c.b, absent} {
+		symbol := c.symbol(class)
+		for n := s.latest[class]; n != 0; n = s.choices[n].previous {
+			if o := &s.options[s.choices[n].event][symbol]; *o == 0 || s.prefers(n, *o) {
+				*o = n
+			}
+		}
+	}
+}
+
+// costBackwards fills toGo. The best alternative costs nothing, so another's
+// cost, a logarithm, is needed only if it leads to a cheaper state.
+func (s *witnessSearch) costBackwards(c *chain, closed bool) {
+	n, live, never := len(s.trace), len(c.next), math.Inf(1)
+	states := live + 2
+	s.toGo = slices.Grow(s.toGo[:0], (n+1)*states)[:(n+1)*states]
+	after := s.toGo[n*states:]
+	for state := range after {
+		after[state] = never
+	}
+	if after[live] = 0; closed {
+		for _, slot := range c.rejecting {
+			after[slot-c.first] = 0
+		}
+	}
+	for i := n - 1; i >= 0; i-- {
+		here, best := s.toGo[i*states:][:states], c.symbol(s.summaries[i].bestClass)
+		for state := range c.next {
+			here[state] = after[c.next[state][best]]
+		}
+		here[live], here[live+1] = 0, never
+		for symbol, option := range &s.options[i] {
+			if option == 0 {
+				continue
+			}
+			for state := range c.next {
+				if rest := after[c.next[state][symbol]]; rest < here[state] {
+					here[state] = min(here[state], s.cost(option)+rest)
+				}
+			}
+		}
+		after = here
+	}
 }
 
 // walkForwards takes at each event the likeliest alternative that stays on a cheapest path.
-func (s *witnessSearch) walkForwards(a *declare.Automaton) {
-	s.path = s.path[:0]
-	state, states := 0, a.States()
-	for i, event := range s.trace {
-		chosen, chosenNext := int32(-1), 0
-		for symbol, o := range &s.options[i] {
-			next := a.Next(state, declare.Symbol(symbol))
-			if o.index >= 0 && o.cost+s.toGo[(i+1)*states+next] == s.toGo[i*states+state] &&
-				(chosen < 0 || before(event[o.index], event[chosen])) {
-				chosen, chosenNext = o.index, next
+func (s *witnessSearch) walkForwards(c *chain) {
+	s.path = append(s.path[:0], s.best...)
+	state, states := 0, len(c.next)+2
+	for i := 0; i < len(s.path) && state < len(c.next); i++ {
+		next, goal, after := &c.next[state], s.toGo[i*states+state], s.toGo[(i+1)*states:]
+		if state = int(next[c.symbol(s.summaries[i].bestClass)]); after[state] == goal {
+			continue
+		}
+		var chosen int32
+		for symbol, option := range &s.options[i] {
+			if rest := after[next[symbol]]; option != 0 && rest <= goal && s.cost(option)+rest == goal && s.prefers(option, chosen) {
+				chosen, state = option, int(next[symbol])
 			}
 		}
-		s.path, state = append(s.path, chosen), chosenNext
+		s.path[i] = s.choices[chosen].index
 	}
-}
-
-func (s *witnessSearch) ranksBefore(x, y []int32) bool {
-	for i, event := range s.trace {
-		if x[i] != y[i] {
-			return before(event[x[i]], event[y[i]])
-		}
-	}
-	return false
-}
-
-func optionsOf(event ranker.Event, best int32, a *declare.Automaton) [declare.Symbols]option {
-	options := [declare.Symbols]option{{index: -1}, {index: -1}, {index: -1}, {index: -1}}
-	for i, alternative := range event {
-		o := &options[a.Symbol(alternative.Activity)]
-		if alternative.Probability > 0 && (o.index < 0 || before(alternative, event[o.index])) {
-			o.index = int32(i)
-		}
-	}
-	for i, o := range &options {
-		if o.index >= 0 && o.index != best {
-			options[i].cost = costOf(event[o.index].Probability, event[best].Probability)
-		}
-	}
-	return options
-}
-
-// costOf is ln best − ln p on ranker's grid, where sums up to 512 are exact.
-func costOf(p, best float64) float64 {
-	cost := math.Log(best / p)
-	if math.IsInf(cost, 1) {
-		cost = logOf(best) - logOf(p)
-	}
-	return math.Round(cost*0x1p44) * 0x1p-44
-}
-
-// logOf is math.Log, whose amd64 assembly is wrong for subnormal numbers.
-func logOf(x float64) float64 {
-	fraction, exponent := math.Frexp(x)
-	return math.Log(fraction) + float64(exponent)*math.Ln2
 }

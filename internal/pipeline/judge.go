@@ -18,7 +18,14 @@ type Rules interface {
 // Judge is one goroutine's working memory for Rules.
 type Judge interface {
 	NewMonitor() Monitor
+	witnesses
+}
+
+// witnesses are the methods of [compliance.Evaluator] that have these names.
+type witnesses interface {
 	Witness(trace []ranker.Event, rule int, closed bool) (compliance.Witness, bool)
+	Prepare(trace []ranker.Event)
+	PreparedWitness(rule int, closed bool) (compliance.Witness, bool)
 }
 
 // Monitor follows one trace, on its Judge's goroutine.
@@ -38,7 +45,19 @@ func NewRules(rules []compliance.Rule, model *dependent.Model, stateLimit int) (
 		return engineRules[compliance.Monitor, *compliance.Monitor]{m, func() evaluator[compliance.Monitor] { return m.NewEvaluator() }}, err
 	}
 	w, err := model.Watch(rules, stateLimit)
-	return engineRules[dependent.Monitor, *dependent.Monitor]{w, func() evaluator[dependent.Monitor] { return w.NewEvaluator() }}, err
+	return engineRules[dependent.Monitor, *dependent.Monitor]{w, func() evaluator[dependent.Monitor] { return &modelledEvaluator{Evaluator: w.NewEvaluator()} }}, err
+}
+
+// modelledEvaluator shares no work between witnesses: each rule has a lattice of its own.
+type modelledEvaluator struct {
+	*dependent.Evaluator
+	trace []ranker.Event
+}
+
+func (e *modelledEvaluator) Prepare(trace []ranker.Event) { e.trace = trace }
+
+func (e *modelledEvaluator) PreparedWitness(rule int, closed bool) (compliance.Witness, bool) {
+	return e.Witness(e.trace, rule, closed)
 }
 
 // The two engines have the same methods over their own type of monitor, M.
@@ -52,7 +71,7 @@ type (
 	}
 	evaluator[M any] interface {
 		Advance(*M, ranker.Event) error
-		Witness(trace []ranker.Event, rule int, closed bool) (compliance.Witness, bool)
+		witnesses
 	}
 	monitorOf[M any] interface {
 		*M
