@@ -11,7 +11,7 @@ func (s *Store[S]) addAligned(c *caseState[S], e *Event, hash uint64) Outcome {
 	if s.config.Kind == Hopping {
 		step = s.config.Slide
 	}
-	earliestEnd := max(e.Time+1, s.watermark, c.closedThrough+1)
+	earliestEnd := max(e.Time+1, s.watermark, c.closedThrough+1, s.forgottenThrough+1)
 	first, last := Floor(earliestEnd-size-1, step)+micros(step), Floor(e.Time, step)
 	if first > last {
 		return Late

@@ -54,11 +54,18 @@ func (s *Store[S]) CloseAtEnd() bool {
 
 // Shrink frees a little memory, and reports false if there is none to free. It
 // closes the window that would have closed next, or forgets the oldest closed
-// case when those take more than a quarter of the memory.
+// session when those take more than a quarter of the memory.
+//
+// An aligned window must not open twice, so its case is forgotten only when
+// nothing is open, and that window is then closed for every case.
 func (s *Store[S]) Shrink() bool {
+	crowded := !s.config.Aligned() && 4*len(s.remembered)*s.caseMemory() > s.Memory()
 	switch {
-	case len(s.remembered) > 0 && (len(s.open) == 0 || 4*len(s.remembered)*s.caseMemory() > s.Memory()):
-		s.forget(s.remembered[0].owner)
+	case len(s.remembered) > 0 && (len(s.open) == 0 || crowded):
+		c := s.remembered[0].owner
+		if s.forget(c); s.config.Aligned() {
+			s.forgottenThrough = max(s.forgottenThrough, c.closedThrough)
+		}
 	case len(s.open) > 0:
 		s.closeFirst(s.oldest(), ByLimit)
 	default:

@@ -65,7 +65,7 @@ func (s *Store[S]) touch(c *caseState[S]) {
 func (s *Store[S]) Checkpoint(dst []byte) (out []byte, number, keepFrom int64) {
 	j, start := &s.journal, len(dst)
 	number = j.first + int64(len(j.sizes))
-	dst = bin.Int(bin.Int(bin.Int(dst, journalVersion), s.watermark), s.newest)
+	dst = bin.Int(bin.Int(bin.Int(bin.Int(dst, journalVersion), s.watermark), s.newest), s.forgottenThrough)
 	for i, c := range j.dirty {
 		if c.dirty, j.dirty[i] = false, nil; !c.gone || c.segment != 0 {
 			dst = s.appendCase(dst, c, number, c.segment == 0 || len(c.windows) == 0)

@@ -48,6 +48,7 @@ func (s *Store[S]) replay(number int64, segment []byte, states map[*Window[S]][]
 	}
 	s.watermark = Time(r.Between(int64(Never), int64(schemas.MaxTime)))
 	s.newest = Time(r.Between(int64(Never), int64(schemas.MaxTime)))
+	s.forgottenThrough = Time(r.Between(int64(Never), int64(schemas.MaxTime+timeSlack)))
 	for r.More() {
 		id, whole := r.Bytes(), r.Bool()
 		c := s.cases[string(id)]

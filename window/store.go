@@ -51,8 +51,10 @@ type Store[S any] struct {
 	// A case is in open while it has windows, and then in remembered.
 	open, remembered  timers[S]
 	watermark, newest Time
-	pool              logPool
-	journal           journal[S]
+	// forgottenThrough is the latest end of an aligned window whose case Shrink forgot.
+	forgottenThrough Time
+	pool             logPool
+	journal          journal[S]
 
 	windows, memory int
 }
@@ -62,7 +64,7 @@ func NewStore[S any](config Config, handler Handler[S]) (*Store[S], error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	s := &Store[S]{config: config, handler: handler, cases: map[string]*caseState[S]{}, watermark: Never, newest: Never}
+	s := &Store[S]{config: config, handler: handler, cases: map[string]*caseState[S]{}, watermark: Never, newest: Never, forgottenThrough: Never}
 	if config.Kind == Session {
 		s.gap = micros(config.Gap)
 	}

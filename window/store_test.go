@@ -84,6 +84,18 @@ func TestShrinkClosesTheLeastRecentCaseFirst(t *testing.T) {
 	}
 }
 
+func TestAForgottenAlignedWindowDoesNotOpenAgain(t *testing.T) {
+	r := newRig(t, window.Config{Kind: window.Tumbling, Size: time.Second})
+	r.add("a", at("1", 1))
+	for r.Shrink() {
+	}
+	r.checkpoint()
+	r.restart()
+	if same, next := r.add("a", at("2", 2)), r.add("a", at("3", 1000*ms)); same != window.Late || next != window.Accepted {
+		t.Errorf("its window gave %d, and the next %d", same, next)
+	}
+}
+
 func TestJournalAndMemoryLevelOff(t *testing.T) {
 	r := newRig(t, sessions(time.Second, 0))
 	payload := make([]byte, 500)

@@ -22,6 +22,7 @@ const mostHistory = 1_000_000_000_000
 
 type dashboardCommand struct {
 	History int64         `default:"10000" placeholder:"N" help:"Start this many offsets before the end of each partition (default: ${default})."`
+	Group   groupFlag     `embed:""`
 	Cluster clusterFlags  `embed:""`
 	Topics  stream.Topics `embed:"" group:"Topics:"`
 	Web     httpFlags     `embed:"" group:"HTTP:" set:"http=127.0.0.1:8080"`

@@ -111,13 +111,16 @@ func (d *demo) playOnce(ctx context.Context) error {
 		func() error { return d.send(ctx) },
 		func() error { return stream.New(d.config).Run(ctx) },
 		func() error {
-			return d.cluster.subscribe(d.env, d.config.Topics, d.kinds()...).ReadAll(ctx, finals.add)
+			return d.cluster.subscribe(d.env, d.config.Topics, append(d.kinds(), results.Rejected)...).ReadAll(ctx, finals.add)
 		},
 	)
 	if err != nil {
 		return err
 	}
-	return finals.print(newPrinter(d.env, d.Format.Format), d.script.cases)
+	if err := finals.print(newPrinter(d.env, d.Format.Format), d.script.cases); err != nil {
+		return err
+	}
+	return finals.shortfall(d.env)
 }
 
 func (d *demo) play(ctx context.Context) error {

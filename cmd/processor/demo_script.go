@@ -1,9 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -11,7 +9,6 @@ import (
 	"github.com/toptrace/toptrace/internal/feed"
 	"github.com/toptrace/toptrace/internal/logfile"
 	"github.com/toptrace/toptrace/internal/offline"
-	"github.com/toptrace/toptrace/internal/results"
 	"github.com/toptrace/toptrace/internal/simulate"
 	"github.com/toptrace/toptrace/internal/text"
 	"github.com/toptrace/toptrace/schemas"
@@ -98,37 +95,4 @@ func (c *demoCommand) hospital() (*script, error) {
 		}
 	}
 	return s, err
-}
-
-// finalResults collects what `demo --once` prints.
-type finalResults struct{ traces, logs, alerts []results.Message }
-
-func (f *finalResults) add(m results.Message) error {
-	switch {
-	case provisional(m):
-	case m.Trace != nil:
-		f.traces = append(f.traces, m)
-	case m.Log != nil:
-		f.logs = append(f.logs, m)
-	case m.Alert.State == schemas.Confirmed:
-		f.alerts = append(f.alerts, m)
-	}
-	return nil
-}
-
-func (f *finalResults) print(out *printer, order map[string]int) error {
-	slices.SortStableFunc(f.traces, func(a, b results.Message) int { return cmp.Compare(order[a.Trace.Case], order[b.Trace.Case]) })
-	slices.SortStableFunc(f.alerts, func(a, b results.Message) int { return cmp.Compare(order[a.Alert.Case], order[b.Alert.Case]) })
-	slices.SortStableFunc(f.logs, func(a, b results.Message) int { return cmp.Compare(a.Log.WindowStart, b.Log.WindowStart) })
-	newest := map[schemas.Time]int64{}
-	for _, m := range f.logs {
-		newest[m.Log.WindowStart] = max(newest[m.Log.WindowStart], m.Log.Revision)
-	}
-	f.logs = slices.DeleteFunc(f.logs, func(m results.Message) bool { return m.Log.Revision < newest[m.Log.WindowStart] })
-	for _, m := range slices.Concat(f.traces, f.logs, f.alerts) {
-		if err := out.message(m); err != nil {
-			return err
-		}
-	}
-	return nil
 }

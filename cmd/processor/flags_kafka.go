@@ -14,6 +14,11 @@ import (
 	"github.com/toptrace/toptrace/internal/web"
 )
 
+// groupFlag lets one set of Kafka flags be given to every command.
+type groupFlag struct {
+	Group string `hidden:"" help:"Has no effect: this command joins no group."`
+}
+
 type clusterFlags struct {
 	Kafka    kafka.Flags    `embed:"" group:"Kafka:"`
 	Registry registry.Flags `embed:"" group:"Schema registry:"`

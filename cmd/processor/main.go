@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -80,6 +81,9 @@ func execute(args []string) int {
 	if err == nil {
 		return 0
 	}
+	if onFile, ok := errors.AsType[*os.PathError](err); ok && errors.Is(onFile, syscall.EPIPE) {
+		return 1 // the reader has gone, as after `| head`
+	}
 	for i, line := range strings.Split(err.Error(), "\n") {
 		prefix := "processor: "
 		if i > 0 {
@@ -118,13 +122,19 @@ func asFlags(args []string) []string {
 func (c *cli) run(command *kong.Context) error {
 	env := newEnvironment(c.LogFormat, c.LogLevel)
 	err := command.Run(env)
-	return errors.Join(err, env.stdout.Flush())
+	return cmp.Or(err, env.stdout.Flush())
 }
 
 // untilStopped returns a context that SIGINT or SIGTERM ends. A second signal
 // ends the process. Commands with nothing to wind up leave signals alone.
 func untilStopped() (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	// A closed pipe is then a write error, which leaves time to clean up.
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop)
 	return ctx, stop
 }

@@ -38,6 +38,7 @@ type publishCommand struct {
 	InputTopic string           `default:"uncertain-events" placeholder:"NAME" group:"Topic:" help:"Topic of events (default: ${default})."`
 	NewTopics  newTopicFlags    `embed:"" group:"Topic:"`
 	Output     outputFormatFlag `embed:"" group:"Topic:"`
+	Group      groupFlag        `embed:""`
 	Cluster    clusterFlags     `embed:""`
 	Reading    fileFlags        `embed:""`
 }

@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"runtime/debug"
 
 	"github.com/toptrace/toptrace/internal/export"
+	"github.com/toptrace/toptrace/internal/logfile"
 	"github.com/toptrace/toptrace/internal/offline"
 	"github.com/toptrace/toptrace/internal/results"
 	"github.com/toptrace/toptrace/internal/text"
@@ -29,10 +31,11 @@ type rankCommand struct {
 	Model   modelFlags   `embed:"" group:"Models:"`
 	Windows windowFlags  `embed:"" group:"Windows and time:"`
 	Reading fileFlags    `embed:""`
+	Emit    string       `hidden:"" help:"Has no effect: a file has only final rankings."`
 }
 
 func (*rankCommand) Help() string {
-	return `Without --window or --gap each case is one trace, and the file is one log. With them the results are those of "run"; a file has no clock, so --idle and --max-future do nothing.
+	return `Without --window or --gap each case is one trace of any length, and the file is one log. With them the results are those of "run"; a file has no clock, so --idle and --max-future do nothing.
 
 In a table, ln is the probability's natural logarithm, and [brackets] mark what differs from rank 1.
 
@@ -59,6 +62,12 @@ func (c *rankCommand) Run(env *environment) error {
 	log, err := c.Reading.read(env, c.File)
 	if err != nil {
 		return err
+	}
+	// Tables and CSV show whole sequences anyway.
+	if config.Expand = config.Expand && c.Format == "json"; config.Expand && !c.Windows.given() {
+		if err := checkExpansion(log, config.K); err != nil {
+			return err
+		}
 	}
 	warnOfUnmentioned(env, c.Model.required, func() []string { return offline.Labels(log) })
 
@@ -93,6 +102,20 @@ func (c *rankCommand) Run(env *environment) error {
 		env.tell("wrote %s to %s", text.Count(len(files), "XES file"), c.Export)
 	}
 	return err
+}
+
+func checkExpansion(log *logfile.Log, k int) error {
+	const mostLabels = 100_000_000
+	for _, one := range log.Cases {
+		ranks := 1
+		for _, e := range one.Events {
+			ranks = min(k, ranks*len(e.Activities))
+		}
+		if labels := int64(ranks) * int64(len(one.Events)); labels > mostLabels {
+			return fmt.Errorf("--expand would give case %.60q a record of %d labels, and the limit is %d; lower --k, or use each rank's changes", one.ID, labels, mostLabels)
+		}
+	}
+	return nil
 }
 
 func (c *rankCommand) publishLog(out *printer, folder *export.Folder, r *schemas.LogRanking, traces []export.Trace) error {

@@ -15,6 +15,7 @@ type tailCommand struct {
 	Once    bool          `xor:"start" help:"Print what the topic holds now, and exit."`
 	New     bool          `xor:"start" help:"Start at the topic's end instead of its beginning."`
 	Final   bool          `help:"Leave out provisional rankings."`
+	Group   groupFlag     `embed:""`
 	Cluster clusterFlags  `embed:""`
 	Topics  stream.Topics `embed:"" group:"Topics:"`
 }

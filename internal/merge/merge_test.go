@@ -18,6 +18,7 @@ import (
 	"github.com/toptrace/toptrace/internal/seeded"
 	"github.com/toptrace/toptrace/ranker"
 	"github.com/toptrace/toptrace/schemas"
+	"github.com/toptrace/toptrace/window"
 )
 
 func TestMain(m *testing.M) { seeded.Main(m) }
@@ -197,7 +198,7 @@ func TestFinalityLateTracesAndRetention(t *testing.T) {
 	expect(1, 1, false)
 	empty.Flush(merge.Progress{Release: merge.Drained}, 2, m.Merge)
 	expect(1, 1, false)
-	empty.Flush(merge.Progress{Release: merge.Empty}, 3, m.Merge)
+	empty.Flush(merge.Progress{Frontier: window.Never, Release: merge.Empty}, 3, m.Merge)
 	expect(2, 1, true)
 
 	busy.Add(hour, trace(t, "b", odds(6, 4)))
@@ -212,6 +213,21 @@ func TestFinalityLateTracesAndRetention(t *testing.T) {
 	busy.Flush(merge.Progress{Frontier: hour.End + 1}, 3, m.Merge)
 	if expect(3, 2, true); m.expired != 1 {
 		t.Errorf("%d traces were counted as expired", m.expired)
+	}
+}
+
+func TestAWindowThatADrainEndedOutlastsTheRetention(t *testing.T) {
+	m := newTopic(t, 1, 3)
+	for night := range int64(3) {
+		s := merge.NewSender(0, 3, "m")
+		s.Add(hour, trace(t, fmt.Sprint(night), odds(7, 3)))
+		s.Flush(merge.Progress{Frontier: 5, Release: merge.Drained}, night+1, m.Merge)
+		m.run(all)
+		m.now += 24 * hour.End
+		m.run(all)
+	}
+	if got := m.newest(); got.Traces != 3 || !got.Final {
+		t.Errorf("got %+v", got)
 	}
 }
 

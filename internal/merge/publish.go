@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/toptrace/toptrace/schemas"
+	"github.com/toptrace/toptrace/window"
 )
 
 // Output takes what a Stage produces, for one transaction.
@@ -92,23 +93,36 @@ func (s *Stage) expiry(w *logWindow) schemas.Time {
 	return w.published.at + schemas.Time(s.config.Retention.Microseconds())
 }
 
+// passed is past the windows that the partitions' own watermarks have left behind.
+// One that is final only by a drain may well go on in the next run.
+func (s *Stage) passed() schemas.Time {
+	least := schemas.Time(math.MaxInt64)
+	for _, p := range s.progress {
+		if p.Frontier > window.Never {
+			least = min(least, p.Frontier)
+		}
+	}
+	return least
+}
+
 func (s *Stage) expire(now schemas.Time, out Output) {
 	surplus := len(s.windows) - len(s.active) - MostRetained
 	if now < s.nextExpiry && surplus <= 0 {
 		return
 	}
-	before := s.horizon
+	before, passed := s.horizon, s.passed()
 	s.nextExpiry = math.MaxInt64
 	for _, id := range slices.SortedFunc(maps.Keys(s.windows), Window.Compare) {
 		w := s.windows[id]
 		if s.active[id] != nil {
 			continue
 		}
-		if surplus--; surplus >= 0 || now >= s.expiry(w) {
+		if surplus--; surplus >= 0 || now >= s.expiry(w) && id.End < passed {
 			s.forget(id, out.Merge)
 			s.horizon.through = max(s.horizon.through, id.End)
 		} else {
-			s.nextExpiry = min(s.nextExpiry, s.expiry(w))
+			const recheck = 10_000_000
+			s.nextExpiry = min(s.nextExpiry, max(s.expiry(w), now+recheck))
 		}
 	}
 	if s.horizon != before {

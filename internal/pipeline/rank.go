@@ -139,6 +139,9 @@ func (p *Partition) diverseRanks(events []ranker.Event, ended, fallback bool) (s
 func (s *rankingStage) fill(shown ranks, expand bool) {
 	r := &s.record
 	r.Realizations, s.allChanges, s.expanded = slices.Grow(r.Realizations[:0], shown.Len())[:shown.Len()], s.allChanges[:0], s.expanded[:0]
+	if expand {
+		s.expanded = slices.Grow(s.expanded, shown.Len()*len(r.Best))
+	}
 	for i := range r.Realizations {
 		x, start := &r.Realizations[i], len(s.allChanges)
 		s.changes = shown.AppendChanges(s.changes[:0], i)

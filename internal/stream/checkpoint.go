@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"context"
 	"time"
 
 	"github.com/toptrace/toptrace/internal/merge"
@@ -44,6 +45,10 @@ func (t *partitionTask) closeWhile(step func() bool) error {
 		}
 	}
 	return nil
+}
+
+func (t *partitionTask) closeDue(ctx context.Context) error {
+	return t.closeWhile(func() bool { return t.pipeline.CloseDue() && ctx.Err() == nil })
 }
 
 // untilCommit is not positive once a commit is due. While the previous one is in

@@ -40,9 +40,13 @@ func (p *Processor) runMerge(ctx context.Context, state *status) error {
 	if err := t.stage.Restored(); err != nil {
 		return unreadable(source.Topic, err)
 	}
+	interval := c.CommitInterval
+	if c.Once {
+		interval = min(interval, longestFetch/2) // the run ends with this task
+	}
 	for ctx.Err() == nil {
 		state.alive()
-		next := time.Now().Add(c.CommitInterval)
+		next := time.Now().Add(interval)
 		if err := t.publish(ctx); err != nil {
 			return err
 		}

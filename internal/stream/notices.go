@@ -28,7 +28,7 @@ type notices struct {
 	kinds  map[string]*notice
 	labels map[string]bool
 
-	seconds                           sync.Once
+	seconds, key                      sync.Once
 	sampled                           atomic.Int64
 	events, rejected, skipped, traces atomic.Int64
 }
@@ -74,6 +74,12 @@ func (n *notices) rejection(r *kgo.Record, why *schemas.Rejection) {
 func (n *notices) looksLikeSeconds(value int64) {
 	n.seconds.Do(func() {
 		n.log.Warn("a timestamp read as milliseconds falls in 1970; if the producer means seconds, use --timestamp-unit s", "timestamp", value)
+	})
+}
+
+func (n *notices) keyIsNotCase(r *kgo.Record) {
+	n.key.Do(func() {
+		n.log.Warn("a record's key is not its case; unless all of a case's events have the same key, it will be split into several traces", "partition", r.Partition, "offset", r.Offset)
 	})
 }
 

@@ -48,6 +48,10 @@ type partitionTask struct {
 	committedAt    time.Time
 	savedWatermark schemas.Time
 	drained        bool
+	// allowance is the share of --max-state, as of the latest batch.
+	allowance int64
+	// active says that the latest fetch held an event that speaks for its producer.
+	active bool
 }
 
 func (p *Processor) runPartition(ctx context.Context, own *ownership) error {
@@ -70,6 +74,10 @@ func (p *Processor) runPartition(ctx context.Context, own *ownership) error {
 	}
 	// The first commit tells the merge stage that this partition holds log windows back again.
 	if err := t.commitAndWait(); err != nil {
+		return err
+	}
+	// The previous owner may have stopped half way through closing many windows.
+	if err := t.closeDue(ctx); err != nil {
 		return err
 	}
 	t.status.alive()
@@ -107,7 +115,7 @@ func (t *partitionTask) step(ctx context.Context) error {
 	if t.unsaved() {
 		wait = min(wait, t.untilCommit())
 	}
-	before := t.position
+	t.active = false
 	switch err := t.reader.Fetch(ctx, wait); {
 	case errors.Is(err, kerr.OffsetOutOfRange):
 		return t.skipDeleted(ctx)
@@ -129,12 +137,12 @@ func (t *partitionTask) step(ctx context.Context) error {
 	t.gauges.Lag.Set(float64(t.reader.Lag() + t.position - t.head.Offset))
 
 	caughtUp := t.reader.Lag() == 0
-	idle := t.quiet.observe(answered, caughtUp && t.position == before)
+	idle := t.quiet.observe(answered, caughtUp && !t.active)
 	t.gauges.Idle(t.quiet.idle())
 	if caughtUp {
 		t.pipeline.CaughtUp(schemas.TimeOf(answered), idle)
 	}
-	if err := t.closeWhile(t.pipeline.CloseDue); err != nil {
+	if err := t.closeDue(ctx); err != nil {
 		return err
 	}
 	if t.untilCommit() <= 0 && t.unsaved() {
@@ -150,6 +158,8 @@ func (t *partitionTask) takeFetched(ctx context.Context) error {
 			return err
 		}
 		clock := now()
+		t.status.memory.Store(int64(t.pipeline.Memory()))
+		t.allowance = t.board.memoryAllowance(t.status, t.config.MaxState)
 		if len(records) > 0 {
 			t.open.tally.Arrived(records[0].Timestamp)
 		}
@@ -162,14 +172,17 @@ func (t *partitionTask) takeFetched(ctx context.Context) error {
 				return interrupted{err}
 			}
 			t.position, t.unsavedInput = r.Offset+1, t.unsavedInput+len(r.Value)
-			if err := t.closeWhile(t.pipeline.CloseDue); err != nil {
+			if err := t.closeDue(ctx); err != nil {
 				return err
+			}
+			if err := t.limitMemory(); err != nil {
+				return err
+			}
+			if ctx.Err() != nil {
+				return interrupted{ctx.Err()}
 			}
 		}
 		t.position = t.reader.Position()
-		if err := t.limitMemory(); err != nil {
-			return err
-		}
 		if t.untilCommit() <= 0 && t.reader.Lag() > 0 {
 			if err := t.commit(); err != nil {
 				return err
@@ -189,20 +202,25 @@ func (t *partitionTask) take(ctx context.Context, r *kgo.Record, clock schemas.T
 	err := t.decoder.Decode(ctx, r, &t.event)
 	if err == nil {
 		t.notices.sampleLabels(&t.event)
+		if t.partitions > 1 && string(r.Key) != t.event.Case {
+			t.notices.keyIsNotCase(r)
+		}
 		err = t.pipeline.Add(&t.event, clock)
 	}
 	if err == nil {
-		tally.Events++
+		tally.Events, t.active = tally.Events+1, true
 		return nil
 	}
 	if errors.Is(err, pipeline.ErrRepeat) {
-		tally.Repeats++
+		tally.Repeats, t.active = tally.Repeats+1, true
 		return nil
 	}
 	why, rejected := errors.AsType[*schemas.Rejection](err)
 	if !rejected {
 		return err
 	}
+	// Late events may be a producer catching up. Other bad records must not hold time still.
+	t.active = t.active || why.Reason == schemas.Late
 	tally.Rejected(why.Reason)
 	t.open.Rejected(t.outputs.rejected, r, why)
 	t.notices.rejection(r, why)
@@ -210,13 +228,11 @@ func (t *partitionTask) take(ctx context.Context, r *kgo.Record, clock schemas.T
 }
 
 func (t *partitionTask) limitMemory() error {
-	t.status.memory.Store(int64(t.pipeline.Memory()))
-	allowed := t.board.memoryAllowance(t.status, t.config.MaxState)
-	if int64(t.pipeline.Memory()) <= allowed {
+	if int64(t.pipeline.Memory()) <= t.allowance {
 		return nil
 	}
 	t.notices.warn("memory", "the state has reached --max-state, so the oldest windows close early and closed cases are forgotten", "partition", t.partition.Index)
-	return t.closeWhile(func() bool { return int64(t.pipeline.Memory()) > allowed && t.pipeline.Shrink() })
+	return t.closeWhile(func() bool { return int64(t.pipeline.Memory()) > t.allowance && t.pipeline.Shrink() })
 }
 
 func (t *partitionTask) pastTheEnd(extent consumer.Extent) error {

@@ -45,6 +45,9 @@ func (p *Processor) Run(ctx context.Context) error {
 	if err := p.run(ctx); ctx.Err() == nil || !errors.Is(err, context.Canceled) && !errors.Is(err, context.Cause(ctx)) {
 		return kafka.Explain(err)
 	}
+	if p.config.Once {
+		p.config.Log.Warn("stopped before the input's end; run it again to finish")
+	}
 	return nil
 }
 
