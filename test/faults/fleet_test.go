@@ -43,14 +43,12 @@ func (f *fleet) launch(name string) *instance {
 	return &instance{f.Run(flags...), name}
 }
 
-func (f *fleet) add(name string) *instance {
+func (f *fleet) add(name string) {
 	f.T.Helper()
-	added := f.launch(name)
-	f.instances = append(f.instances, added)
+	f.instances = append(f.instances, f.launch(name))
 	f.await("an instance to connect", func() bool {
 		return !slices.ContainsFunc(f.instances, func(i *instance) bool { return !strings.Contains(i.Log(), "joining the group") })
 	})
-	return added
 }
 
 func (f *fleet) remove(i *instance) {
