@@ -15,7 +15,6 @@ import (
 	"github.com/toptrace/toptrace/schemas"
 )
 
-
 const may1 = schemas.Time(1714554000_000000) // 2024-05-01T09:00:00Z
 
 func read(record string) (e schemas.Event, err error) {

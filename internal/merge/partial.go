@@ -63,7 +63,7 @@ func NewPartial(depth int, model string) *Partial {
 // Add takes in a trace, extending its ranking as far as it could matter.
 func (p *Partial) Add(t *Trace) {
 	r := t.Ranking
-	p.totals.add(totals{1, int64(len(t.EventIDs)), sumOf(r.LogProbability(0)), sumOf(r.Log10Realizations())})
+	p.add(totals{1, int64(len(t.EventIDs)), sumOf(r.LogProbability(0)), sumOf(r.Log10Realizations())})
 	ranks := 1
 	for ; ranks < p.depth; ranks++ {
 		if r.Extend(ranks + 1); r.Len() <= ranks || r.Loss(ranks) > p.cutoff {

@@ -92,9 +92,11 @@ func firstAlternative(payload []byte) (number uint32, weight float64) {
 }
 
 func (l *labels) unpack(dst ranker.Event, payload []byte) ranker.Event {
-	for ; len(payload) >= alternativeBytes; payload = payload[alternativeBytes:] {
-		n, weight := firstAlternative(payload)
-		dst = append(dst, ranker.Alternative{Activity: l.names[n], Probability: weight})
+	start, count, names := len(dst), len(payload)/alternativeBytes, l.names
+	dst = slices.Grow(dst, count)[:start+count]
+	for i, added := 0, dst[start:]; i < len(added); i++ {
+		n, weight := firstAlternative(payload[i*alternativeBytes:][:alternativeBytes])
+		added[i] = ranker.Alternative{Activity: names[n], Probability: weight}
 	}
 	return dst
 }

@@ -54,7 +54,7 @@ func (p *Processor) finished(ctx context.Context) bool {
 func (t *partitionTask) drain(ctx context.Context) error {
 	// Until its first commit, a sibling may still count as drained by an earlier
 	// run, and a log window would be final too soon.
-	for ; ctx.Err() == nil && !(t.mayDrain.Load() && t.board.restored()); time.Sleep(10 * time.Millisecond) {
+	for ; ctx.Err() == nil && (!t.mayDrain.Load() || !t.board.restored()); time.Sleep(10 * time.Millisecond) {
 		t.status.alive()
 	}
 	if err := t.closeWhile(func() bool { return ctx.Err() == nil && t.pipeline.CloseAtEnd() }); err != nil {

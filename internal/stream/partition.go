@@ -82,7 +82,7 @@ func (p *Processor) runPartition(ctx context.Context, own *ownership) error {
 	}
 	t.status.alive()
 
-	for ctx.Err() == nil && !(c.Once && t.position >= t.end) {
+	for ctx.Err() == nil && (!c.Once || t.position < t.end) {
 		// A stop interrupts only fetches and lookups, so the state is still whole.
 		if err := t.step(ctx); err != nil && (ctx.Err() == nil || !errors.As(err, new(interrupted))) {
 			return err
