@@ -41,6 +41,9 @@ func EnsureTopic(ctx context.Context, client *kgo.Client, spec TopicSpec) (parti
 		if policy := spec.Configs["cleanup.policy"]; policy != "" {
 			cure += " and cleanup.policy=" + policy
 		}
+		if errors.Is(err, kerr.InvalidReplicationFactor) {
+			cure = "give a --replication-factor no higher than the number of brokers"
+		}
 		if created.ErrMessage != "" {
 			err = fmt.Errorf("%w (%s)", err, created.ErrMessage)
 		}
