@@ -6,7 +6,7 @@ import "strconv"
 // *Rejection. The event still needs a [Validator].
 func (d *EventDecoder) DecodeAvro(w *Writer, data []byte, e *Event) error {
 	*e = Event{Activities: e.Activities[:0], Untimed: true}
-	s := newAvroScanner(data)
+	s := newAvroScanner(d.text(data))
 	root := s.branch(w.root)
 	if root.kind != kindRecord {
 		s.wrongType("the value", root, "a record")
@@ -99,6 +99,8 @@ func (s *avroScanner) appendAlternatives(dst []Alternative, t *avroType) []Alter
 		for ; n > 0 && s.err == nil; n-- {
 			if len(dst) == MaxActivities {
 				s.fail(tooManyActivities())
+			} else if t.kind == kindMap && t.children[0].kind == kindDouble {
+				dst = append(dst, Alternative{s.string(), s.double()})
 			} else if t.kind == kindMap {
 				dst = append(dst, Alternative{s.string(), s.number("a probability", s.branch(t.children[0]))})
 			} else {

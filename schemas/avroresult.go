@@ -44,7 +44,7 @@ func (a *Alert) DecodeAvro(w *Writer, data []byte) error {
 // decode checks the record's shape first: the library trusts the counts that it
 // reads, and misses some cut-off input and all trailing bytes.
 func (w *Writer) decode(data []byte, into any) error {
-	s := newAvroScanner(data)
+	s := newAvroScanner(string(data))
 	s.skip(w.root, 0)
 	if err := s.finish(); err != nil {
 		return err

@@ -16,8 +16,8 @@ type avroScanner struct {
 	err   error
 }
 
-func newAvroScanner(data []byte) avroScanner {
-	return avroScanner{rest: string(data), steps: 16*len(data) + 1<<12}
+func newAvroScanner(data string) avroScanner {
+	return avroScanner{rest: data, steps: 16*len(data) + 1<<12}
 }
 
 func (s *avroScanner) fail(err error) {
@@ -64,7 +64,15 @@ func (s *avroScanner) long() int64 {
 	return 0
 }
 
-func (s *avroScanner) string() string { return s.take(s.long()) }
+func (s *avroScanner) string() string {
+	// Most lengths are one byte, which holds them doubled.
+	if rest := s.rest; len(rest) > 0 && rest[0]&0x81 == 0 && int(rest[0]>>1) < len(rest) {
+		end := 1 + int(rest[0]>>1)
+		s.rest = rest[end:]
+		return rest[1:end]
+	}
+	return s.take(s.long())
+}
 
 func (s *avroScanner) boolean() bool {
 	b := s.take(1)
@@ -74,19 +82,22 @@ func (s *avroScanner) boolean() bool {
 	return b == "\x01"
 }
 
-func (s *avroScanner) word() uint32 {
+func (s *avroScanner) float() float64 {
 	b := s.take(4)
 	if len(b) < 4 {
 		return 0
 	}
-	return uint32(b[0]) | uint32(b[1])<<8 | uint32(b[2])<<16 | uint32(b[3])<<24
+	return float64(math.Float32frombits(uint32(b[0]) | uint32(b[1])<<8 | uint32(b[2])<<16 | uint32(b[3])<<24))
 }
 
-func (s *avroScanner) float() float64 { return float64(math.Float32frombits(s.word())) }
-
 func (s *avroScanner) double() float64 {
-	low := s.word()
-	return math.Float64frombits(uint64(low) | uint64(s.word())<<32)
+	rest := s.rest
+	if len(rest) < 8 {
+		s.broken("ends inside a value")
+		return 0
+	}
+	s.rest = rest[8:]
+	return math.Float64frombits(eightBytes(rest))
 }
 
 var nullType = &avroType{kind: kindNull, name: avro.Null}

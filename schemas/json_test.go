@@ -100,6 +100,7 @@ func TestRejections(t *testing.T) {
 		{`{"activities":{"a":1e999}}`, schemas.Invalid, "Inf"},
 		{`{"activities":{"a":"1"}}`, schemas.Invalid, "must be a number"},
 		{`{"activities":{"a":0.5,"\u0061":0.5}}`, schemas.Invalid, "repeated"},
+		{`{"activities":{"a":1,"b":0,"c":0,"d":0,"e":0,"f":0,"g":0,"h":0,"i":0,"b":0}}`, schemas.Invalid, `"b" is repeated`},
 		{`{"activities":{"":1}}`, schemas.Invalid, "empty label"},
 		{`{"activities":{"a":0}}`, schemas.Invalid, "sum to 0"},
 		{`{"activities":[1]}`, schemas.Invalid, "an object"},

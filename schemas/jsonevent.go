@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unsafe"
 )
 
 // EventDecoder reads events. Its zero value takes numeric timestamps as
@@ -12,6 +13,8 @@ import (
 // An event's strings are parts of one copy of its record, so clone those that
 // must outlive many records. The Event's Activities are reused.
 type EventDecoder struct {
+	// Borrow makes them parts of the record itself, valid only while its bytes stay unchanged.
+	Borrow bool
 	// Unit is the unit of a timestamp that is a plain number.
 	Unit time.Duration
 	// ParseTime, if set, reads the timestamps that are not RFC 3339.
@@ -19,6 +22,13 @@ type EventDecoder struct {
 	// OnSeconds, if set, is called with each timestamp that is read as
 	// milliseconds but is a recent date in seconds.
 	OnSeconds func(value int64)
+}
+
+func (d *EventDecoder) text(data []byte) string {
+	if d.Borrow {
+		return unsafe.String(unsafe.SliceData(data), len(data))
+	}
+	return string(data)
 }
 
 // The fields of an event, in JSON and Avro alike.
@@ -56,7 +66,7 @@ func fieldNamed(name string) field {
 // event still needs a [Validator].
 func (d *EventDecoder) DecodeJSON(data []byte, e *Event) error {
 	*e = Event{Activities: e.Activities[:0], Untimed: true}
-	s := jsonScanner{text: strings.TrimPrefix(string(data), "\ufeff")}
+	s := jsonScanner{text: strings.TrimPrefix(d.text(data), "\ufeff")}
 	if !s.take('{') {
 		s.expected("an object")
 	}

@@ -66,8 +66,7 @@ func shortDecimal(text string) (value float64, size int) {
 
 // eightDigits converts eight characters at once, pairing up neighbours three times.
 func eightDigits(s string) (uint64, bool) {
-	const ones = 0x0101010101010101
-	x := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+	x := eightBytes(s)
 	if x ^= '0' * ones; (x|(x+6*ones))&(0xf0*ones) != 0 {
 		return 0, false
 	}

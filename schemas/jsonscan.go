@@ -2,6 +2,7 @@ package schemas
 
 import (
 	"encoding/json"
+	"math/bits"
 	"strings"
 	"unicode/utf8"
 )
@@ -89,16 +90,37 @@ var plainByte = func() (plain [256]bool) {
 	return plain
 }()
 
+// ones has a 1 in each byte, to test eight characters at once.
+const ones = 0x0101010101010101
+
+func eightBytes(s string) uint64 {
+	_ = s[7]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+}
+
+// plainPrefix counts the plain bytes that text starts with.
+func plainPrefix(text string) int {
+	n := 0
+	for ; n+8 <= len(text); n += 8 {
+		// The first byte that is not ASCII, or borrows in one of these subtractions, gets its top bit set.
+		x := eightBytes(text[n:])
+		if special := (x | (x - ' '*ones) | ((x ^ '"'*ones) - ones) | ((x ^ '\\'*ones) - ones)) & (0x80 * ones); special != 0 {
+			return n + bits.TrailingZeros64(special)/8
+		}
+	}
+	for n < len(text) && plainByte[text[n]] {
+		n++
+	}
+	return n
+}
+
 func (s *jsonScanner) string() string {
 	if !s.take('"') {
 		s.expected("a string in double quotes")
 		return ""
 	}
 	text, start := s.text, s.at
-	end := start
-	for end < len(text) && plainByte[text[end]] {
-		end++
-	}
+	end := start + plainPrefix(text[start:])
 	if end < len(text) && text[end] == '"' {
 		s.at = end + 1
 		return text[start:end]

@@ -3,6 +3,7 @@ package schemas
 import (
 	"math"
 	"slices"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -22,7 +23,7 @@ type Validator struct {
 	// Normalize accepts any positive weights, not only a sum near 1.
 	Normalize bool
 
-	checked []string // the previous event's labels: a classifier repeats them
+	checked []string // copies of an earlier event's labels: a classifier repeats them
 	sorted  []string
 }
 
@@ -70,29 +71,46 @@ func checkText(what, text string) error {
 }
 
 func (v *Validator) checkLabels(alternatives []Alternative) error {
-	if slices.EqualFunc(alternatives, v.checked, func(a Alternative, label string) bool { return a.Activity == label }) {
+	const few = 8
+	if len(alternatives) > few && slices.EqualFunc(alternatives, v.checked, func(a Alternative, label string) bool { return a.Activity == label }) {
 		return nil
 	}
-	v.checked, v.sorted = v.checked[:0], v.sorted[:0]
-	for _, a := range alternatives {
+	for i, a := range alternatives {
 		if a.Activity == "" {
 			return reject(Invalid, "an activity has an empty label; name it")
 		}
 		if err := checkText("label", a.Activity); err != nil {
 			return err
 		}
+		for j := 0; j < i && i < few; j++ {
+			if alternatives[j].Activity == a.Activity {
+				return repeatedLabel(a.Activity)
+			}
+		}
+	}
+	if len(alternatives) <= few {
+		return nil
+	}
+	v.sorted = v.sorted[:0]
+	for _, a := range alternatives {
 		v.sorted = append(v.sorted, a.Activity)
 	}
+	all := strings.Join(v.sorted, "")
 	slices.Sort(v.sorted)
 	for i := 1; i < len(v.sorted); i++ {
 		if v.sorted[i] == v.sorted[i-1] {
-			return reject(Invalid, "the label %s is repeated; give each activity once", excerpt(v.sorted[i]))
+			return repeatedLabel(v.sorted[i])
 		}
 	}
+	v.checked = v.checked[:0]
 	for _, a := range alternatives {
-		v.checked = append(v.checked, a.Activity)
+		v.checked, all = append(v.checked, all[:len(a.Activity)]), all[len(a.Activity):]
 	}
 	return nil
+}
+
+func repeatedLabel(label string) error {
+	return reject(Invalid, "the label %s is repeated; give each activity once", excerpt(label))
 }
 
 func (v *Validator) checkWeights(e *Event) error {

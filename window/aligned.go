@@ -31,7 +31,8 @@ func (s *Store[S]) addAligned(c *caseState[S], e *Event, hash uint64) Outcome {
 	position := s.insert(c, e, hash)
 	for start := first; start <= last; start, i = start+micros(step), i+1 {
 		if i == len(c.windows) || c.windows[i].start != start {
-			c.windows = slices.Insert(c.windows, i, s.newWindow(c, start, start+size))
+			opened := s.newWindow(c, start, start+size)
+			c.windows = slices.Insert(c.windows, i, opened)
 		}
 		w := c.windows[i]
 		w.grow(e)

@@ -28,7 +28,9 @@ type eventLog struct {
 	data    []byte
 	// index maps the hash of an id to its event's time. Short logs are scanned instead.
 	index map[uint64]Time
-	dead  int32 // bytes of data whose entries were dropped
+	// seen has a bit for each id, so that most new ones need no look at the entries.
+	seen uint64
+	dead int32 // bytes of data whose entries were dropped
 	// unsaved counts the entries that the journal lacks.
 	unsaved int32
 }
@@ -54,8 +56,13 @@ func (l *eventLog) after(t Time) int {
 	return sort.Search(n, func(i int) bool { return l.entries[i].time > t })
 }
 
+func seenBit(hash uint64) uint64 { return 1 << (hash >> 58) }
+
 // find returns the event with an id, or nil.
 func (l *eventLog) find(id string, hash uint64) *entry {
+	if l.seen&seenBit(hash) == 0 {
+		return nil
+	}
 	if l.index != nil {
 		t, ok := l.index[hash]
 		if !ok {
@@ -90,7 +97,7 @@ func (l *eventLog) insert(e *Event, hash uint64) int {
 		l.entries[position] = added
 	}
 	l.data = append(append(slices.Grow(l.data, int(added.size)), e.ID...), e.Payload...)
-	l.unsaved++
+	l.unsaved, l.seen = l.unsaved+1, l.seen|seenBit(hash)
 	if l.index != nil {
 		l.index[hash] = e.Time
 	} else if len(l.entries) >= indexFrom {

@@ -84,7 +84,7 @@ func (s *Store[S]) replayCase(r *bin.Reader, c *caseState[S], states map[*Window
 		if i < len(old) {
 			w = old[i]
 		} else {
-			w = &Window[S]{owner: c}
+			w = c.allocate()
 		}
 		c.windows = append(c.windows, w)
 		if state := readWindow(r, w); len(state) > 0 && c.segment != 0 {

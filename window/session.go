@@ -124,7 +124,8 @@ func (s *Store[S]) split(w *Window[S], t Time) *Window[S] {
 
 func (s *Store[S]) addToWhole(c *caseState[S], e *Event, hash uint64) Outcome {
 	if len(c.windows) == 0 {
-		c.windows = append(c.windows, s.newWindow(c, e.Time, e.Time))
+		opened := s.newWindow(c, e.Time, e.Time)
+		c.windows = append(c.windows, opened)
 	}
 	w := c.windows[0]
 	if e.Time < w.start {

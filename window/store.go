@@ -38,6 +38,10 @@ type caseState[S any] struct {
 	older, newer *caseState[S]
 	timer        int32
 	dirty, gone  bool
+	// Most cases have one window in their life. Keeping it here spares each
+	// event two cache misses.
+	only  [1]*Window[S]
+	first Window[S]
 }
 
 // Store holds the open windows and the watermark of one partition. S is the
@@ -125,7 +129,7 @@ func (s *Store[S]) Windows() int { return s.windows }
 
 // Memory estimates the bytes that the Store holds.
 func (s *Store[S]) Memory() int {
-	return s.memory + len(s.cases)*s.caseMemory() + s.windows*int(unsafe.Sizeof(Window[S]{})+8)
+	return s.memory + len(s.cases)*s.caseMemory() + (s.windows-len(s.open))*int(unsafe.Sizeof(Window[S]{})+8)
 }
 
 func (s *Store[S]) caseMemory() int {
@@ -179,7 +183,21 @@ func (s *Store[S]) reschedule(c *caseState[S]) {
 
 func (s *Store[S]) newWindow(c *caseState[S], start, end Time) *Window[S] {
 	s.windows++
-	return &Window[S]{owner: c, start: start, end: end}
+	w := c.allocate()
+	w.start, w.end = start, end
+	return w
+}
+
+// allocate never returns a window twice, since handlers may still hold a closed one.
+func (c *caseState[S]) allocate() *Window[S] {
+	if c.windows == nil {
+		c.windows = c.only[:0]
+	}
+	if c.first.owner != nil {
+		return &Window[S]{owner: c}
+	}
+	c.first.owner = c
+	return &c.first
 }
 
 // overflows reports whether windows with this many events and this weight have no room for e.

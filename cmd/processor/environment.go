@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -35,6 +36,14 @@ func (e *environment) logger(level slog.Level) *slog.Logger {
 		return slog.New(slog.NewJSONHandler(os.Stderr, options))
 	}
 	return slog.New(slog.NewTextHandler(os.Stderr, options))
+}
+
+// collectSooner keeps a heap that is mostly live data from doubling between
+// collections, unless the user has set GOGC.
+func collectSooner(percent int) {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 // warn is for the one-off warnings about a user's files.

@@ -3,8 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
-	"runtime/debug"
 
 	"github.com/toptrace/toptrace/internal/export"
 	"github.com/toptrace/toptrace/internal/logfile"
@@ -43,9 +41,7 @@ In a table, ln is the probability's natural logarithm, and [brackets] mark what 
 }
 
 func (c *rankCommand) Run(env *environment) error {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(25) // the heap is mostly the log itself, which Go would let double
-	}
+	collectSooner(25)
 	var ranker offline.Ranker
 	config := &ranker.Config
 	err := inTurn(

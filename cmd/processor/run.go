@@ -25,6 +25,7 @@ func (*runCommand) Help() string {
 func (c *runCommand) Run(env *environment) error {
 	ctx, stop := untilStopped()
 	defer stop()
+	collectSooner(40)
 	registry := metrics.NewRegistry(version())
 	config, err := c.Stream.config(env, c.Events, nil, registry)
 	if err != nil {

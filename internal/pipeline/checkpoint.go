@@ -18,7 +18,8 @@ const (
 	kindSegment            // a piece of one of the window journal's segments
 )
 
-const segmentChunkBytes = 512 << 10
+// Chunks are small enough for a transaction's reused memory.
+const segmentChunkBytes = 63 << 10
 
 // Write takes a record for the state topic, and copies what it keeps. A nil value is a tombstone.
 type Write func(key, value []byte)
@@ -61,6 +62,9 @@ func (p *Partition) Checkpoint(head Head, write Write) (serial int64) {
 		chunks++
 	}
 	saved.buffer, saved.chunks = segment, append(saved.chunks, chunks)
+	if cap(segment) > 2*len(segment)+1<<20 {
+		saved.buffer = nil // a burst has passed
+	}
 	for ; saved.first < keepFrom; saved.first, saved.chunks = saved.first+1, saved.chunks[1:] {
 		for chunk := range saved.chunks[0] {
 			write(stateKey{kindSegment, saved.first, chunk}.encode(), nil)

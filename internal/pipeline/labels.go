@@ -1,18 +1,13 @@
 package pipeline
 
 import (
-	"encoding/binary"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/toptrace/toptrace/internal/bin"
-	"github.com/toptrace/toptrace/ranker"
 	"github.com/toptrace/toptrace/schemas"
 )
-
-// An event's payload is its alternatives, each a label's number and a weight.
-const alternativeBytes = 4 + 8
 
 // labelsPerBlock is how many labels one state record holds.
 const labelsPerBlock = 256
@@ -78,56 +73,12 @@ func (l *labels) pack(dst []byte, alternatives []schemas.Alternative) (payload [
 			n = l.number(a.Activity)
 			l.recent[i] = n
 		}
-		dst = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(dst, n), math.Float64bits(a.Probability))
 		size := l.sizes[n]
 		if longest = max(longest, size); a.Probability > highest || a.Probability == highest && size > best {
 			highest, best = a.Probability, size
 		}
 	}
-	return dst, best, longest
-}
-
-func firstAlternative(payload []byte) (number uint32, weight float64) {
-	return binary.LittleEndian.Uint32(payload), math.Float64frombits(binary.LittleEndian.Uint64(payload[4:]))
-}
-
-func (l *labels) unpack(dst ranker.Event, payload []byte) ranker.Event {
-	start, count, names := len(dst), len(payload)/alternativeBytes, l.names
-	dst = slices.Grow(dst, count)[:start+count]
-	for i, added := 0, dst[start:]; i < len(added); i++ {
-		n, weight := firstAlternative(payload[i*alternativeBytes:][:alternativeBytes])
-		added[i] = ranker.Alternative{Activity: names[n], Probability: weight}
-	}
-	return dst
-}
-
-// valid checks a payload that was read from stored state.
-func (l *labels) valid(payload []byte) bool {
-	if len(payload) == 0 || len(payload)%alternativeBytes != 0 {
-		return false
-	}
-	sum := 0.0
-	for ; len(payload) > 0; payload = payload[alternativeBytes:] {
-		n, weight := firstAlternative(payload)
-		if int64(n) >= int64(len(l.names)) || l.names[n] == "" || !(weight > 0) {
-			return false
-		}
-		sum += weight
-	}
-	return sum <= math.MaxFloat64
-}
-
-// samePayload ignores the order of alternatives, which a map does not keep.
-func samePayload(a, b []byte) bool {
-	sorted := func(payload []byte) []string {
-		var alternatives []string
-		for alternative := range slices.Chunk(payload, alternativeBytes) {
-			alternatives = append(alternatives, string(alternative))
-		}
-		slices.Sort(alternatives)
-		return alternatives
-	}
-	return string(a) == string(b) || len(a) == len(b) && slices.Equal(sorted(a), sorted(b))
+	return appendPayload(dst, l.recent[:len(alternatives)], alternatives), best, longest
 }
 
 // sweep frees the labels that no payload uses, so that free text cannot grow the
@@ -135,11 +86,11 @@ func samePayload(a, b []byte) bool {
 func (l *labels) sweep(payloads func(yield func([]byte) bool)) {
 	used, work := make([]bool, len(l.names)), 0
 	for payload := range payloads {
-		for ; len(payload) > 0; payload = payload[alternativeBytes:] {
-			n, _ := firstAlternative(payload)
-			used[n] = true
-			work++
+		p := openPayload(payload)
+		for i := range p.count {
+			used[p.number(i)] = true
 		}
+		work += p.count
 	}
 	l.free = l.free[:0]
 	for n, name := range slices.Backward(l.names) {

@@ -55,7 +55,7 @@ func newRankingStage(config *Config) rankingStage {
 func (p *Partition) unpack(stored window.Events) []ranker.Event {
 	s, size := &p.ranking, 0
 	for i := range stored.Len() {
-		size += len(stored.Payload(i)) / alternativeBytes
+		size += openPayload(stored.Payload(i)).count
 	}
 	s.alternatives, s.events = slices.Grow(s.alternatives[:0], size), slices.Grow(s.events[:0], stored.Len())
 	for i := range stored.Len() {

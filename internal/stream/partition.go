@@ -103,6 +103,7 @@ func (p *Processor) newDecoder() consumer.Decoder {
 	c := &p.config
 	d := consumer.Decoder{Format: c.InputFormat, Writer: c.InputSchema, AllowUnkeyed: p.partitions == 1}
 	d.Events.Unit, d.Events.OnSeconds, d.Validator.Normalize = c.TimestampUnit, p.notices.looksLikeSeconds, c.Normalize
+	d.Events.Borrow = true // the pipeline copies what it keeps
 	if c.Registry != nil {
 		d.Registry = c.Registry
 	}
