@@ -48,6 +48,8 @@ func Open(ctx context.Context, id, group string, source Partition, options ...kg
 		// The caller bounds a transaction, and everything in it is flushed together.
 		kgo.MaxBufferedRecords(1<<30), kgo.ProducerLinger(time.Second),
 		kgo.ConcurrentTransactionsBackoff(2*time.Millisecond),
+		// One batch per request keeps the buffers for requests small.
+		kgo.BrokerMaxWriteBytes(1<<20),
 	)...)
 	if err != nil {
 		return nil, err

@@ -14,7 +14,7 @@ const (
 	// idleSave is how often a watermark that only the clock moves is saved.
 	idleSave = 5 * time.Second
 	// mostUnsavedInput bounds the state that one transaction writes.
-	mostUnsavedInput = 4 * transactionBytes
+	mostUnsavedInput = 3 * transactionBytes
 	// backlogUpdateBytes is the provisional rankings that a commit carries while
 	// more input waits. They would be out of date at once, so catching up goes first.
 	backlogUpdateBytes = 512 << 10
@@ -87,7 +87,7 @@ func (t *partitionTask) commit() error {
 	// one would make every batch overdue.
 	defer func() { t.committedAt = time.Now() }()
 	limit := t.open.Size() + transactionBytes
-	if t.reader.Lag() > 0 && t.unsavedInput >= transactionBytes/2 {
+	if t.reader.Lag() > 0 && t.unsavedInput >= transactionBytes/4 {
 		limit = t.open.Size() + backlogUpdateBytes
 	}
 	t.pipeline.Update(now(), func() bool { return t.open.Size() >= limit })

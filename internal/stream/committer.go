@@ -11,7 +11,7 @@ import (
 
 // transactionBytes is the size at which a transaction is committed ahead of its
 // time. With two transactions per task, it bounds the memory of output.
-const transactionBytes = 4 << 20
+const transactionBytes = 2 << 20
 
 type transaction struct {
 	producer.Batch
