@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"regexp"
+	"syscall"
 
 	"github.com/toptrace/toptrace/internal/logfile/plain"
 	"github.com/toptrace/toptrace/schemas"
@@ -57,6 +58,9 @@ func Read(path string, stdin io.Reader, opts Options) (*Log, error) {
 		raw = opts.Progress(raw, sizeOf(raw))
 	}
 	log, err := read(raw, opts)
+	if errors.Is(err, syscall.EISDIR) {
+		err = errors.New("this is a folder; name a log file in it")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
