@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -121,10 +122,8 @@ func (d *Decoder) decodeSingleObject(fingerprint uint64, body []byte, e *schemas
 	if d.fingerprints == nil {
 		d.fingerprints = d.Writer.Fingerprints()
 	}
-	for _, known := range d.fingerprints {
-		if known == fingerprint {
-			return d.Events.DecodeAvro(d.Writer, body, e)
-		}
+	if slices.Contains(d.fingerprints, fingerprint) {
+		return d.Events.DecodeAvro(d.Writer, body, e)
 	}
 	return &schemas.Rejection{Reason: schemas.UnknownSchema, Detail: fmt.Sprintf("no schema has the fingerprint %016x; name the writer's with --input-schema", fingerprint)}
 }

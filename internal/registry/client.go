@@ -24,23 +24,15 @@ var ErrRefused = errors.New("the schema registry refused")
 
 // Client is safe for concurrent use.
 type Client struct {
-	api       *sr.Client
-	transport *http.Transport
-	address   string
-	log       *slog.Logger
+	api     *sr.Client
+	address string
+	log     *slog.Logger
 
 	mu    sync.Mutex
 	cache map[uint32]lookup
 	// turn admits one lookup at a time, and guards retried.
 	turn    chan struct{}
 	retried time.Time
-}
-
-// Close drops the client's connections. It works on nil.
-func (c *Client) Close() {
-	if c != nil {
-		c.transport.CloseIdleConnections()
-	}
 }
 
 // Encoding returns how to write a topic's records: format is json, avro, or

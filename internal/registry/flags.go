@@ -53,5 +53,5 @@ func (f *Flags) Open(log *slog.Logger) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Client{api: api, transport: transport, address: address.String(), log: log, cache: map[uint32]lookup{}, turn: make(chan struct{}, 1)}, nil
+	return &Client{api: api, address: address.String(), log: log, cache: map[uint32]lookup{}, turn: make(chan struct{}, 1)}, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -20,9 +21,7 @@ func compacted(extra map[string]string) map[string]string {
 		"cleanup.policy": "compact", "segment.bytes": "33554432", "segment.ms": "600000",
 		"min.cleanable.dirty.ratio": "0.3", "delete.retention.ms": "3600000",
 	}
-	for name, value := range extra {
-		configs[name] = value
-	}
+	maps.Copy(configs, extra)
 	return configs
 }
 
