@@ -16,21 +16,30 @@ const settling = 1500 * time.Millisecond
 
 // compareLatency offers both programs the same events at the same rate.
 func (r *rig) compareLatency(ctx context.Context, f feed, rate float64) error {
+	ours := toptrace(withUpdates, "updates")
 	for range r.Repeats {
-		for _, program := range []program{toptrace(withUpdates, "updates"), copyLoop} {
-			in, err := r.fill(ctx, fmt.Sprintf("live%03d", r.passes), f, f.rampUp())
-			if err != nil {
-				return err
-			}
-			if err := r.withPass(ctx, program, in, func(p *pass) error { return p.measureLatency(ctx, rate) }); err != nil {
-				return err
-			}
-			if err := r.deleteTopics(ctx, in.topic); err != nil {
+		for _, program := range []program{ours, copyLoop} {
+			if err := r.withLivePass(ctx, program, f, func(p *pass) error { return p.measureLatency(ctx, rate) }); err != nil {
 				return err
 			}
 		}
 	}
-	return nil
+	if !r.CPUProfile {
+		return nil
+	}
+	return r.withLivePass(ctx, ours, f, func(p *pass) error { return p.profileLive(ctx, rate) })
+}
+
+// withLivePass gives a program a topic of its own, which holds only the feed's ramp-up.
+func (r *rig) withLivePass(ctx context.Context, program program, f feed, use func(*pass) error) error {
+	in, err := r.fill(ctx, fmt.Sprintf("live%03d", r.passes), f, f.rampUp())
+	if err != nil {
+		return err
+	}
+	if err := r.withPass(ctx, program, in, use); err != nil {
+		return err
+	}
+	return r.deleteTopics(ctx, in.topic)
 }
 
 func (p *pass) measureLatency(ctx context.Context, rate float64) error {

@@ -40,7 +40,7 @@ type options struct {
 
 	Processor  string   `type:"existingfile" help:"Measure this binary instead of building one."`
 	RunFlag    []string `sep:"none" help:"Add an argument to every \"processor run\". Repeat for more."`
-	CPUProfile bool     `name:"cpu-profile" help:"Save CPU profiles of toptrace, from passes that are not measured."`
+	CPUProfile bool     `name:"cpu-profile" help:"Save CPU and heap profiles of toptrace, from passes that are not measured."`
 	Out        string   `default:".cache/bench" type:"path" help:"Folder for the table, CSV, plot, profiles and logs."`
 	Port       int      `default:"29092" help:"The first of Kafka's 18 ports."`
 }

@@ -3,8 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -76,7 +74,7 @@ func (r *rig) takeTurns(ctx context.Context, trials []trial) error {
 	}
 	for _, t := range trials {
 		if r.CPUProfile && strings.HasPrefix(t.program.name, finalsOnly) {
-			if err := r.withPass(ctx, t.program, t.in, func(p *pass) error { return p.saveProfile(ctx) }); err != nil {
+			if err := r.withPass(ctx, t.program, t.in, func(p *pass) error { return p.profileSteadyState(ctx) }); err != nil {
 				return err
 			}
 		}
@@ -111,16 +109,4 @@ func (p *pass) measureSteadyState(ctx context.Context) error {
 		reading{peakMemory, peak},
 		reading{stretch, seconds})
 	return nil
-}
-
-func (p *pass) saveProfile(ctx context.Context) error {
-	if _, err := p.reach(ctx, p.in.size(p.in.rampUp())); err != nil {
-		return err
-	}
-	profile, err := p.get(ctx, fmt.Sprintf("/debug/pprof/profile?seconds=%.0f", math.Ceil(p.Measure.Seconds())))
-	if err != nil {
-		return err
-	}
-	name := strings.NewReplacer(", ", "-", " ", "-").Replace(p.in.name + " " + p.program.name)
-	return os.WriteFile(filepath.Join(p.Out, name+".prof"), profile, 0o644)
 }
