@@ -12,7 +12,7 @@ import (
 )
 
 // fetchBytes is the most compressed data that a Reader holds, unless one batch is larger.
-const fetchBytes = 1 << 20
+const fetchBytes = 512 << 10
 
 // ErrRecreated says that a Reader's topic is no longer the one that it began with.
 var ErrRecreated = errors.New("the topic was deleted and made again")
@@ -27,7 +27,8 @@ type Reader struct {
 	client    *kgo.Client
 	partition Partition
 	position  int64
-	end       int64
+	// stable and end are as in Extent, as of the latest answer.
+	stable, end int64
 
 	leader  *kgo.Broker
 	epoch   int32
@@ -49,13 +50,19 @@ func NewReader(client *kgo.Client, p Partition) *Reader {
 }
 
 // MoveTo drops what was fetched, and goes on from an offset.
-func (r *Reader) MoveTo(offset int64) { r.position, r.batches.rest = offset, nil }
+func (r *Reader) MoveTo(offset int64) {
+	r.position = offset
+	r.batches.reset(nil, nil)
+}
 
 // Position is the offset after the records that Next has returned or passed over.
 func (r *Reader) Position() int64 { return r.position }
 
 // Lag is how far the Reader is behind the high watermark of the latest Fetch.
 func (r *Reader) Lag() int64 { return max(0, r.end-r.position) }
+
+// Backlog is the part of Lag that no open transaction holds back.
+func (r *Reader) Backlog() int64 { return max(0, r.stable-r.position) }
 
 // TopicID returns the topic's id, which is known after Extent or Fetch. Old brokers give zeros.
 func (r *Reader) TopicID() [16]byte { return r.topicID }
@@ -138,7 +145,7 @@ func (r *Reader) Extent(ctx context.Context) (Extent, error) {
 		return e, err
 	}
 	err := list(&e.End, latest, 0)
-	r.end = e.End
+	r.stable, r.end = e.Stable, e.End
 	return e, err
 }
 
@@ -164,13 +171,13 @@ func (r *Reader) Fetch(ctx context.Context, wait time.Duration) error {
 		if err := kerr.ErrorForCode(answer.ErrorCode); err != nil {
 			return err
 		}
-		r.end = answer.HighWatermark
-		r.batches.rest, r.batches.aborted = answer.RecordBatches, answer.AbortedTransactions
+		r.stable, r.end = answer.LastStableOffset, answer.HighWatermark
+		r.batches.reset(answer.RecordBatches, answer.AbortedTransactions)
 		return nil
 	})
 }
 
-// Next returns the records of the next fetched batch, which may be none, and
+// Next returns the next fetched records, all of one batch and maybe none, and
 // false once it is time to Fetch again. They are valid until the next call.
 func (r *Reader) Next() (records []*kgo.Record, ok bool, err error) {
 	records, next, ok, err := r.batches.next(r.partition, r.position)

@@ -80,7 +80,7 @@ func NewProcessor(r prometheus.Registerer, maxState int64) *Processor {
 
 		coverage: histogram("coverage_ratio", "Probability that a final trace ranking covers.", []float64{1e-12, 1e-9, 1e-6, 1e-4, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99}),
 		commit:   histogram("commit_duration_seconds", "Time to write and commit a transaction.", prometheus.ExponentialBuckets(0.002, 2, 13)),
-		latency:  histogram("end_to_end_latency_seconds", "From an input record's Kafka timestamp to the commit of its work, for one record per Kafka batch.", prometheus.ExponentialBuckets(0.01, 2, 16)),
+		latency:  histogram("end_to_end_latency_seconds", "From an input record's Kafka timestamp to the commit of its work, for a sample of the records.", prometheus.ExponentialBuckets(0.01, 2, 16)),
 
 		logWindows: gauge("log_windows", "Log windows that this instance's merge stage holds."),
 		lag:        perPartition("lag_offsets", "Offsets between the committed position and the partition's end."),
