@@ -118,8 +118,8 @@ func (s *Store[S]) closeFirst(c *caseState[S], cause Cause) {
 		s.open.set(c, c.windows[0].end)
 		return
 	}
-	s.pool.put(c.eventLog)
-	c.eventLog, c.windows = eventLog{}, nil
+	s.pool.release(&c.eventLog)
+	c.windows = nil
 	s.open.remove(c)
 	s.remembered.push(c, c.closedThrough+s.gap)
 }

@@ -4,7 +4,6 @@ import (
 	"hash/maphash"
 	"slices"
 	"sort"
-	"unsafe"
 )
 
 // entry locates an event in its case's data. It has no pointer, so that the
@@ -85,18 +84,24 @@ func (l *eventLog) scan(entries []entry, id string, hash uint64) *entry {
 }
 
 // insert returns the event's position.
-func (l *eventLog) insert(e *Event, hash uint64) int {
+func (l *eventLog) insert(e *Event, hash uint64, pool *logPool) int {
 	position := l.after(e.Time)
 	added := entry{
 		time: e.Time, at: uint32(len(l.data)), size: uint32(len(e.ID) + len(e.Payload)),
 		idSize: uint16(len(e.ID)), weight: e.Weight, hash: uint16(hash), last: e.Last,
+	}
+	if len(l.entries) == cap(l.entries) {
+		l.entries = pool.entries.grow(l.entries, 1)
+	}
+	if cap(l.data)-len(l.data) < int(added.size) {
+		l.data = pool.data.grow(l.data, int(added.size))
 	}
 	l.entries = append(l.entries, added)
 	if position < len(l.entries)-1 {
 		copy(l.entries[position+1:], l.entries[position:])
 		l.entries[position] = added
 	}
-	l.data = append(append(slices.Grow(l.data, int(added.size)), e.ID...), e.Payload...)
+	l.data = append(append(l.data, e.ID...), e.Payload...)
 	l.unsaved, l.seen = l.unsaved+1, l.seen|seenBit(hash)
 	if l.index != nil {
 		l.index[hash] = e.Time
@@ -140,25 +145,5 @@ func (l *eventLog) dropBefore(t Time) {
 
 func (l *eventLog) memory() int {
 	const perIndexed = 32
-	return cap(l.entries)*int(unsafe.Sizeof(entry{})) + cap(l.data) + len(l.index)*perIndexed
-}
-
-// logPool lends the buffers of closed cases to new ones.
-type logPool []eventLog
-
-func (p *logPool) put(l eventLog) {
-	const most, largest = 256, 16 << 10
-	if len(*p) < most && l.memory() <= largest {
-		*p = append(*p, eventLog{entries: l.entries[:0], data: l.data[:0]})
-	}
-}
-
-func (p *logPool) get() eventLog {
-	last := len(*p) - 1
-	if last < 0 {
-		return eventLog{}
-	}
-	l := (*p)[last]
-	(*p)[last], *p = eventLog{}, (*p)[:last]
-	return l
+	return bytesOf(l.entries) + cap(l.data) + len(l.index)*perIndexed
 }

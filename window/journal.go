@@ -63,12 +63,25 @@ func (s *Store[S]) touch(c *caseState[S]) {
 //
 // A Store keeps a journal only after [Store.Restore].
 func (s *Store[S]) Checkpoint(dst []byte) (out []byte, number, keepFrom int64) {
-	j, start := &s.journal, len(dst)
+	return s.CheckpointThrough(dst, func(dst []byte) []byte { return dst })
+}
+
+// CheckpointThrough is [Store.Checkpoint] in bounded memory. It calls drain after
+// each case, which may take bytes off the front of dst, and returns those that remain.
+func (s *Store[S]) CheckpointThrough(dst []byte, drain func(dst []byte) []byte) (rest []byte, number, keepFrom int64) {
+	j, size := &s.journal, -len(dst)
 	number = j.first + int64(len(j.sizes))
 	dst = bin.Int(bin.Int(bin.Int(bin.Int(dst, journalVersion), s.watermark), s.newest), s.forgottenThrough)
+	size += len(dst)
+	write := func(c *caseState[S], whole bool) {
+		before := len(dst)
+		dst = s.appendCase(dst, c, number, whole)
+		size += len(dst) - before
+		dst = drain(dst)
+	}
 	for i, c := range j.dirty {
 		if c.dirty, j.dirty[i] = false, nil; !c.gone || c.segment != 0 {
-			dst = s.appendCase(dst, c, number, c.segment == 0 || len(c.windows) == 0)
+			write(c, c.segment == 0 || len(c.windows) == 0)
 		}
 	}
 	j.dirty = j.dirty[:0]
@@ -77,12 +90,12 @@ func (s *Store[S]) Checkpoint(dst []byte) (out []byte, number, keepFrom int64) {
 	// is dead, move the oldest cases forward at the pace of the new writes.
 	const slack, leastMoved, mostSegments = 4 << 20, 256 << 10, 1 << 14
 	if j.size > 2*s.Memory()+slack || len(j.sizes) > mostSegments {
-		for limit := 2*len(dst) - start + leastMoved; len(dst) < limit && j.oldest != nil && j.oldest.segment < number; {
-			dst = s.appendCase(dst, j.oldest, number, true)
+		for limit := 2*size + leastMoved; size < limit && j.oldest != nil && j.oldest.segment < number; {
+			write(j.oldest, true)
 		}
 	}
 
-	j.sizes, j.size = append(j.sizes, len(dst)-start), j.size+len(dst)-start
+	j.sizes, j.size = append(j.sizes, size), j.size+size
 	keepFrom = number
 	if j.oldest != nil {
 		keepFrom = j.oldest.segment

@@ -60,7 +60,7 @@ func (s *Store[S]) replay(number int64, segment []byte, states map[*Window[S]][]
 			c = &caseState[S]{id: string(id)}
 			s.cases[c.id] = c
 		case whole:
-			c.eventLog = eventLog{}
+			s.pool.release(&c.eventLog)
 		}
 		if whole {
 			s.journal.link(c, number)
@@ -95,7 +95,8 @@ func (s *Store[S]) replayCase(r *bin.Reader, c *caseState[S], states map[*Window
 		}
 	}
 	if len(c.windows) == 0 {
-		c.eventLog, c.windows = eventLog{}, nil
+		s.pool.release(&c.eventLog)
+		c.windows = nil
 		return
 	}
 	start := c.windows[0].start
@@ -105,7 +106,8 @@ func (s *Store[S]) replayCase(r *bin.Reader, c *caseState[S], states map[*Window
 		if !r.Require(e.Time >= start && len(e.ID) <= math.MaxUint16) {
 			return
 		}
-		c.entries[c.insert(&e, maphash.String(idSeed, e.ID))].saved = true
+		position := c.insert(&e, maphash.String(idSeed, e.ID), &s.pool)
+		c.entries[position].saved = true
 	}
 	c.unsaved = 0
 }

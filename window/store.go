@@ -68,7 +68,7 @@ func NewStore[S any](config Config, handler Handler[S]) (*Store[S], error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	s := &Store[S]{config: config, handler: handler, cases: map[string]*caseState[S]{}, watermark: Never, newest: Never, forgottenThrough: Never}
+	s := &Store[S]{config: config, handler: handler, cases: map[string]*caseState[S]{}, watermark: Never, newest: Never, forgottenThrough: Never, pool: newLogPool()}
 	if config.Kind == Session {
 		s.gap = micros(config.Gap)
 	}
@@ -156,7 +156,7 @@ func (s *Store[S]) insert(c *caseState[S], e *Event, hash uint64) (position int)
 		s.activate(c)
 	}
 	s.memory -= c.memory()
-	position = c.insert(e, hash)
+	position = c.insert(e, hash, &s.pool)
 	s.memory += c.memory()
 	s.touch(c)
 	return position
@@ -169,8 +169,6 @@ func (s *Store[S]) activate(c *caseState[S]) {
 	} else {
 		s.remembered.remove(c)
 	}
-	c.eventLog = s.pool.get()
-	s.memory += c.memory()
 	s.open.push(c, math.MaxInt64)
 }
 
