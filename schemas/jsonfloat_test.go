@@ -3,6 +3,7 @@ package schemas
 import (
 	"fmt"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"strconv"
 	"testing"
@@ -41,4 +42,16 @@ func FuzzShortDecimal(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) { checkShortDecimal(t, text) })
+}
+
+// A multiplication is least sure of the decimals that lie half way between two floats.
+func TestShortDecimalRoundsNearTies(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 50_000 {
+		x := 9 * math.Exp(-15*random.Float64())
+		tie := new(big.Float).SetPrec(54).Add(big.NewFloat(x), big.NewFloat((math.Nextafter(x, 10)-x)/2))
+		if text := tie.Text('e', 18); x < 1 && !checkShortDecimal(t, text+"}") {
+			t.Fatalf("%s did not take the short way", text)
+		}
+	}
 }
