@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -15,13 +16,16 @@ import (
 type Batch struct {
 	records []kgo.Record
 	// Keys and values lie in blocks. block is the one being filled.
-	block       []byte
-	used, spare [][]byte
-	scratch     []byte
-	size        int
+	block   []byte
+	used    []*[blockBytes]byte
+	scratch []byte
+	size    int
 }
 
-const blockBytes = 256 << 10
+const blockBytes = 64 << 10
+
+// blocks is shared, because partitions rarely have their transactions full at the same time.
+var blocks = sync.Pool{New: func() any { return new([blockBytes]byte) }}
 
 // Records returns the records, which are valid until Reset.
 func (b *Batch) Records() []kgo.Record { return b.records }
@@ -32,26 +36,23 @@ func (b *Batch) Size() int { return b.size }
 // Reset empties the batch, once the client is done with its records.
 func (b *Batch) Reset() {
 	clear(b.records)
-	// Only as many blocks are kept as were just needed.
-	b.records, b.block, b.size = b.records[:0], nil, 0
-	clear(b.spare)
-	b.spare, b.used = b.used, b.spare[:0]
+	for _, block := range b.used {
+		blocks.Put(block)
+	}
+	clear(b.used)
+	b.records, b.block, b.used, b.size = b.records[:0], nil, b.used[:0], 0
 	if cap(b.scratch) > 4*MaxRecordBytes {
 		b.scratch = nil
 	}
 }
 
 func keep[T string | []byte](b *Batch, data T) []byte {
-	if b.size += len(data); len(data) > blockBytes/4 {
+	if b.size += len(data); len(data) > blockBytes {
 		return append([]byte(nil), data...)
 	}
 	if b.block == nil || cap(b.block)-len(b.block) < len(data) {
-		if last := len(b.spare) - 1; last >= 0 {
-			b.block, b.spare[last], b.spare = b.spare[last], nil, b.spare[:last]
-		} else {
-			b.block = make([]byte, 0, blockBytes)
-		}
-		b.used = append(b.used, b.block)
+		block := blocks.Get().(*[blockBytes]byte)
+		b.block, b.used = block[:0], append(b.used, block)
 	}
 	start := len(b.block)
 	b.block = append(b.block, data...)

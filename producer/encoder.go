@@ -12,6 +12,9 @@ import (
 // room below Kafka's default limit, which applies to a whole batch.
 const MaxRecordBytes = 990_000
 
+// MaxBatchBytes is the largest batch that is written, and so what a topic must accept.
+const MaxBatchBytes = 1_000_012
+
 // Encoding is how the values of one topic are written. The zero value is JSON.
 type Encoding struct {
 	// header precedes each Avro value.

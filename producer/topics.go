@@ -87,14 +87,13 @@ func CheckTopic(ctx context.Context, client *kgo.Client, spec TopicSpec) error {
 	if err != nil {
 		return fmt.Errorf("reading the settings of topic %q: %w", spec.Name, err)
 	}
-	const batchBytes = 1_000_012
 	for _, c := range topic.Configs {
 		switch have, want := c.MaybeValue(), spec.Configs[c.Key]; {
 		case c.Key == "cleanup.policy" && want != "" && have != want:
 			return fmt.Errorf("%w: topic %q has cleanup.policy=%s, which would delete live state; set it to %s", ErrTopicSetting, spec.Name, have, want)
 		case c.Key == "max.message.bytes":
-			if limit, err := strconv.Atoi(have); err == nil && limit < batchBytes {
-				return fmt.Errorf("%w: topic %q has max.message.bytes=%d; raise it to at least %d", ErrTopicSetting, spec.Name, limit, batchBytes)
+			if limit, err := strconv.Atoi(have); err == nil && limit < MaxBatchBytes {
+				return fmt.Errorf("%w: topic %q has max.message.bytes=%d; raise it to at least %d", ErrTopicSetting, spec.Name, limit, MaxBatchBytes)
 			}
 		}
 	}
