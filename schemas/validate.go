@@ -22,6 +22,9 @@ const SumTolerance = 0.02 + 1e-12
 type Validator struct {
 	// Normalize accepts any positive weights, not only a sum near 1.
 	Normalize bool
+	// Known, if set, reports whether alternatives have distinct labels that have
+	// each passed before. A caller that looks labels up anyway spares their checks.
+	Known func([]Alternative) bool
 
 	checked []string // copies of an earlier event's labels: a classifier repeats them
 	sorted  []string
@@ -72,6 +75,9 @@ func checkText(what, text string) error {
 
 func (v *Validator) checkLabels(alternatives []Alternative) error {
 	const few = 8
+	if v.Known != nil && v.Known(alternatives) {
+		return nil
+	}
 	if len(alternatives) > few && slices.EqualFunc(alternatives, v.checked, func(a Alternative, label string) bool { return a.Activity == label }) {
 		return nil
 	}

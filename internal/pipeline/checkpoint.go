@@ -8,8 +8,13 @@ import (
 	"github.com/toptrace/toptrace/schemas"
 )
 
-// stateVersion opens every key of the state topic, so that tombstones have it too.
-const stateVersion = 1
+// A version opens every key of the state topic, so that tombstones have it too.
+const (
+	keyVersion = 1
+	// Version 2 only adds runOfNumbers to payloads, so records keep their keys. One more
+	// record, whose key is just this number, makes a release without it refuse the state.
+	stateVersion = 2
+)
 
 // The kinds of record on the state topic.
 const (
@@ -21,13 +26,16 @@ const (
 // Chunks are small enough for a transaction's reused memory.
 const segmentChunkBytes = 63 << 10
 
+// LargestStateRecord is a full block of the longest labels.
+const LargestStateRecord = labelsPerBlock * (schemas.MaxTextBytes + 2)
+
 // Write takes a record for the state topic, and copies what it keeps. A nil value is a tombstone.
 type Write func(key, value []byte)
 
 type stateKey struct{ kind, number, chunk int64 }
 
 func (k stateKey) encode() []byte {
-	return bin.Int(bin.Int(bin.Int(bin.Int(nil, stateVersion), k.kind), k.number), k.chunk)
+	return bin.Int(bin.Int(bin.Int(bin.Int(nil, keyVersion), k.kind), k.number), k.chunk)
 }
 
 // Head says where in the input a partition's state stands, and what it depends on.
@@ -44,6 +52,8 @@ type savedJournal struct {
 	first  int64
 	chunks []int64 // of each segment from first on
 	buffer []byte
+	// marked says that the state's version has been written.
+	marked bool
 }
 
 // Checkpoint writes what changed since the previous one. It returns a number
@@ -55,16 +65,29 @@ func (p *Partition) Checkpoint(head Head, write Write) (serial int64) {
 	clear(p.labels.changed)
 
 	saved := &p.saved
-	segment, number, keepFrom := p.store.Checkpoint(saved.buffer[:0])
-	chunks := int64(0)
-	for chunk := range slices.Chunk(segment, segmentChunkBytes) {
-		write(stateKey{kindSegment, number, chunks}.encode(), chunk)
-		chunks++
+	if !saved.marked {
+		write(bin.Int(nil, stateVersion), []byte{})
+		saved.marked = true
 	}
-	saved.buffer, saved.chunks = segment, append(saved.chunks, chunks)
-	if cap(segment) > 2*len(segment)+1<<20 {
-		saved.buffer = nil // a burst has passed
+	number, chunks := saved.first+int64(len(saved.chunks)), int64(0)
+	// drain writes the chunks that have at least so many bytes, and returns the rest.
+	drain := func(data []byte, least int) []byte {
+		rest := data
+		for ; len(rest) >= least; chunks++ {
+			size := min(len(rest), segmentChunkBytes)
+			write(stateKey{kindSegment, number, chunks}.encode(), rest[:size])
+			rest = rest[size:]
+		}
+		if len(rest) == len(data) {
+			return data
+		}
+		return append(data[:0], rest...)
 	}
+	rest, _, keepFrom := p.store.CheckpointThrough(saved.buffer, func(data []byte) []byte { return drain(data, segmentChunkBytes) })
+	if saved.buffer = drain(rest, 1); cap(saved.buffer) > 4*segmentChunkBytes {
+		saved.buffer = nil // a very large case has passed
+	}
+	saved.chunks = append(saved.chunks, chunks)
 	for ; saved.first < keepFrom; saved.first, saved.chunks = saved.first+1, saved.chunks[1:] {
 		for chunk := range saved.chunks[0] {
 			write(stateKey{kindSegment, saved.first, chunk}.encode(), nil)

@@ -121,7 +121,7 @@ func replayAsReader(t failer, out output) {
 	}
 }
 
-var record1 = flag.Bool("record-v1", false, "write testdata/v1.json, which must never change once released")
+var record2 = flag.Bool("record-v2", false, "write testdata/v2.json, which must never change once released")
 
 // fixture is a partition's two internal topics, half way through a feed.
 type fixture struct {
@@ -130,10 +130,10 @@ type fixture struct {
 	Merge []stored
 }
 
-func version1(t testing.TB) fixture {
-	const path = "testdata/v1.json"
-	if *record1 {
-		f, r := fixture{Feed: disorderly(7, 60)}, newRig(t, withRules(t, sessions(), mixedRules))
+func storedAs(t testing.TB, version int) fixture {
+	path := fmt.Sprintf("testdata/v%d.json", version)
+	if *record2 && version == 2 {
+		f, r := fixture{Feed: disorderly(8, 60)}, newRig(t, withRules(t, sessions(), mixedRules))
 		for batch := range slices.Chunk(f.Feed[:42], 6) {
 			_ = r.add(batch...)
 			r.commit()
@@ -161,8 +161,30 @@ func (f fixture) rig(t testing.TB) *rig {
 	return r
 }
 
-func TestVersion1StateStillOpens(t *testing.T) {
-	f := version1(t)
+func TestVersion1StateStillOpens(t *testing.T) { expectToOpen(t, storedAs(t, 1)) }
+func TestVersion2StateStillOpens(t *testing.T) { expectToOpen(t, storedAs(t, 2)) }
+
+// The first commit after an upgrade adds segments of version 2 to those of version 1.
+func TestStateOfMixedVersionsOpens(t *testing.T) {
+	f := storedAs(t, 1)
+	mixed, fresh := f.rig(t), f.rig(t)
+	for _, r := range []*rig{mixed, fresh} {
+		r.crash()
+		_ = r.add(f.Feed[36:48]...)
+		r.commit()
+	}
+	if _, marked := mixed.state["\x04"]; !marked {
+		t.Error("the state does not say that it is of version 2")
+	}
+	mixed.crash()
+	for _, r := range []*rig{mixed, fresh} {
+		_ = r.add(f.Feed[36:]...)
+		r.finish()
+	}
+	sameResults(t, mixed, fresh)
+}
+
+func expectToOpen(t *testing.T, f fixture) {
 	old, fresh := f.rig(t), newRig(t, withRules(t, sessions(), mixedRules))
 	if old.crash(); old.offset != 42 || old.Windows() == 0 {
 		t.Fatalf("restored %d windows at offset %d", old.Windows(), old.offset)
@@ -178,17 +200,17 @@ func TestVersion1StateStillOpens(t *testing.T) {
 }
 
 func TestStateOfAnotherVersionIsRefused(t *testing.T) {
-	r := version1(t).rig(t)
-	r.state["\x04\x02\x00\x00"] = []byte{1}
-	if err := r.restore(); err == nil || err.Error() != "a record's format is version 2, and this release reads version 1" {
+	r := storedAs(t, 1).rig(t)
+	r.state["\x06\x02\x00\x00"] = []byte{1}
+	if err := r.restore(); err == nil || err.Error() != "a record's format is version 3, and this release reads versions 1 to 2" {
 		t.Errorf("got %v", err)
 	}
 }
 
 // FuzzRestore replaces one state record. Whatever is accepted must then work.
 func FuzzRestore(f *testing.F) {
-	v1 := version1(f)
-	for _, record := range v1.State {
+	v1 := storedAs(f, 1)
+	for _, record := range slices.Concat(v1.State, storedAs(f, 2).State) {
 		f.Add(record.Key, record.Value)
 	}
 	f.Fuzz(func(t *testing.T, key, value []byte) {

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -20,7 +19,14 @@ type labels struct {
 	free    []uint32
 	// recent holds the previous event's numbers. A classifier repeats its labels
 	// in order, and comparing is cheaper than hashing.
-	recent []uint32
+	recent        []uint32
+	recentPacked  []byte
+	recentLongest int
+	// vouched is the first alternative of the event that known has just put in recent.
+	vouched *schemas.Alternative
+	// A label's mark equals marker if the event at hand has it.
+	marks  []uint64
+	marker uint64
 	// changed holds the blocks that differ from the stored ones.
 	changed map[int]bool
 	sweepAt int
@@ -48,11 +54,11 @@ func (l *labels) number(name string) uint32 {
 	return n
 }
 
-const labelOverhead = 80
+const labelOverhead = 88
 
 func (l *labels) set(n uint32, name string) {
 	for int(n) >= len(l.names) {
-		l.names, l.sizes = append(l.names, ""), append(l.sizes, 0)
+		l.names, l.sizes, l.marks = append(l.names, ""), append(l.sizes, 0), append(l.marks, 0)
 	}
 	if l.names[n], l.sizes[n] = name, jsonSize(name); name != "" {
 		l.numbers[name] = n
@@ -60,25 +66,66 @@ func (l *labels) set(n uint32, name string) {
 	}
 }
 
-// pack appends an event's payload, and returns the JSON sizes of its likeliest
-// and its longest label.
+// known reports whether alternatives have distinct labels that are all in the
+// table, and so have passed validation. If so, pack need not look them up again.
+func (l *labels) known(alternatives []schemas.Alternative) bool {
+	l.vouched = nil
+	if !l.areRecent(alternatives) {
+		l.recent, l.marker = l.recent[:0], l.marker+1
+		for i := range alternatives {
+			n, found := l.numbers[alternatives[i].Activity]
+			if !found || l.marks[n] == l.marker {
+				l.recent = l.recent[:0]
+				return false
+			}
+			l.recent, l.marks[n] = append(l.recent, n), l.marker
+		}
+		l.describeRecent()
+	}
+	l.vouched = &alternatives[0]
+	return true
+}
+
+func (l *labels) areRecent(alternatives []schemas.Alternative) bool {
+	if len(alternatives) != len(l.recent) {
+		return false
+	}
+	for i, n := range l.recent {
+		if l.names[n] != alternatives[i].Activity {
+			return false
+		}
+	}
+	return true
+}
+
+func (l *labels) describeRecent() {
+	l.recentPacked, l.recentLongest = appendNumbers(l.recentPacked[:0], l.recent), 0
+	for _, n := range l.recent {
+		l.recentLongest = max(l.recentLongest, l.sizes[n])
+	}
+}
+
+// pack writes an event's payload over dst, and returns the JSON sizes of its
+// likeliest and its longest label.
 func (l *labels) pack(dst []byte, alternatives []schemas.Alternative) (payload []byte, best, longest int) {
-	for len(l.recent) < len(alternatives) {
-		l.recent = append(l.recent, math.MaxUint32)
+	// Validation drops zero weights, after it has asked.
+	vouched := l.vouched == &alternatives[0] && len(l.recent) == len(alternatives)
+	if l.vouched = nil; !vouched && !l.areRecent(alternatives) {
+		l.recent = l.recent[:0]
+		for i := range alternatives {
+			l.recent = append(l.recent, l.number(alternatives[i].Activity))
+		}
+		l.describeRecent()
 	}
 	highest := 0.0
-	for i, a := range alternatives {
-		n := l.recent[i]
-		if int64(n) >= int64(len(l.names)) || l.names[n] != a.Activity {
-			n = l.number(a.Activity)
-			l.recent[i] = n
-		}
-		size := l.sizes[n]
-		if longest = max(longest, size); a.Probability > highest || a.Probability == highest && size > best {
-			highest, best = a.Probability, size
+	for i := range alternatives {
+		if p := alternatives[i].Probability; p >= highest {
+			if size := l.sizes[l.recent[i]]; p > highest || size > best {
+				highest, best = p, size
+			}
 		}
 	}
-	return appendPayload(dst, l.recent[:len(alternatives)], alternatives), best, longest
+	return appendWeights(append(dst[:0], l.recentPacked...), alternatives), best, l.recentLongest
 }
 
 // sweep frees the labels that no payload uses, so that free text cannot grow the
@@ -92,7 +139,7 @@ func (l *labels) sweep(payloads func(yield func([]byte) bool)) {
 		}
 		work += p.count
 	}
-	l.free = l.free[:0]
+	l.free, l.recent = l.free[:0], l.recent[:0]
 	for n, name := range slices.Backward(l.names) {
 		if used[n] {
 			continue

@@ -70,6 +70,11 @@ func New(config *Config, sink Sink) (*Partition, error) {
 	return p, err
 }
 
+// KnownLabels is a [schemas.Validator.Known] for the events that go to Add.
+func (p *Partition) KnownLabels(alternatives []schemas.Alternative) bool {
+	return p.labels.known(alternatives)
+}
+
 // Add takes in a valid event. It returns nil, ErrRepeat or a *schemas.Rejection.
 // Call CloseDue after it.
 func (p *Partition) Add(e *schemas.Event, now schemas.Time) error {
@@ -77,7 +82,7 @@ func (p *Partition) Add(e *schemas.Event, now schemas.Time) error {
 		p.labels.sweep(p.payloads)
 	}
 	var best, longest int
-	p.payload, best, longest = p.labels.pack(p.payload[:0], e.Activities)
+	p.payload, best, longest = p.labels.pack(p.payload, e.Activities)
 	p.arriving = e.ID
 	event := window.Event{ID: e.ID, Time: e.Timestamp, Last: e.Last, Payload: p.payload, Weight: p.config.weight(e, best, longest)}
 	switch p.store.Add(e.Case, event, now) {

@@ -4,50 +4,71 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/toptrace/toptrace/ranker"
 	"github.com/toptrace/toptrace/schemas"
 )
 
 // An event's payload is a layout byte, its labels' numbers, and their weights.
-// Both are narrow if that loses nothing, as with a classifier's float32 scores,
-// which halves the state.
+// Both are narrow if that loses nothing. A classifier gives float32 scores for the
+// same labels in the same order, which then take four bytes each.
 const (
-	wideNumbers = 1 << iota // four bytes each, not two
-	wideWeights             // eight bytes each, not four
+	wideNumbers  = 1 << iota // four bytes each, not two
+	wideWeights              // eight bytes each, not four
+	runOfNumbers             // narrow numbers that count up, given by the first; since version 2
 )
 
 var le = binary.LittleEndian
 
-func appendPayload(dst []byte, numbers []uint32, alternatives []schemas.Alternative) []byte {
-	var layout byte
-	for i, a := range alternatives {
-		if numbers[i] > math.MaxUint16 {
-			layout |= wideNumbers
-		}
-		if float64(float32(a.Probability)) != a.Probability {
-			layout |= wideWeights
-		}
+// appendNumbers starts a payload.
+func appendNumbers(dst []byte, numbers []uint32) []byte {
+	var wide, breaks uint32
+	for i, n := range numbers {
+		wide, breaks = wide|n>>16, breaks|(n^(numbers[0]+uint32(i)))
 	}
-	dst = append(dst, layout)
-	for _, n := range numbers {
-		if layout&wideNumbers != 0 {
+	switch {
+	case wide != 0:
+		dst = append(dst, wideNumbers)
+		for _, n := range numbers {
 			dst = le.AppendUint32(dst, n)
-		} else {
-			dst = le.AppendUint16(dst, uint16(n))
 		}
-	}
-	for _, a := range alternatives {
-		if layout&wideWeights != 0 {
-			dst = le.AppendUint64(dst, math.Float64bits(a.Probability))
-		} else {
-			dst = le.AppendUint32(dst, math.Float32bits(float32(a.Probability)))
+	case breaks == 0:
+		dst = le.AppendUint16(append(dst, runOfNumbers), uint16(numbers[0]))
+	default:
+		dst = append(dst, 0)
+		for _, n := range numbers {
+			dst = le.AppendUint16(dst, uint16(n))
 		}
 	}
 	return dst
 }
 
-// packed reads a payload that is not empty.
+// appendWeights completes a payload.
+func appendWeights(payload []byte, alternatives []schemas.Alternative) []byte {
+	start := len(payload)
+	for i := range alternatives {
+		weight, narrow := narrowed(alternatives[i].Probability)
+		if !narrow {
+			payload = payload[:start]
+			payload[0] |= wideWeights
+			for i := range alternatives {
+				payload = le.AppendUint64(payload, math.Float64bits(alternatives[i].Probability))
+			}
+			break
+		}
+		payload = le.AppendUint32(payload, weight)
+	}
+	return payload
+}
+
+// narrowed returns the bits of a weight as a float32, and whether they hold it exactly.
+func narrowed(weight float64) (uint32, bool) {
+	narrow := float32(weight)
+	return math.Float32bits(narrow), float64(narrow) == weight
+}
+
+// packed reads a payload of at least three bytes.
 type packed struct {
 	layout           byte
 	count            int
@@ -56,13 +77,20 @@ type packed struct {
 
 func openPayload(payload []byte) packed {
 	layout, body := payload[0], payload[1:]
+	weightBits := 2 + layout&wideWeights>>1
+	if layout&runOfNumbers != 0 {
+		return packed{layout, (len(body) - 2) >> weightBits, body[:2], body[2:]}
+	}
 	numberBytes := 2 << (layout & wideNumbers)
-	count := int(uint32(len(body)) / uint32(numberBytes+4<<(layout&wideWeights>>1)))
+	count := int(uint32(len(body)) / uint32(numberBytes+1<<weightBits))
 	return packed{layout, count, body[:count*numberBytes], body[count*numberBytes:]}
 }
 
 func (p *packed) number(i int) uint32 {
-	if p.layout&wideNumbers != 0 {
+	switch {
+	case p.layout&runOfNumbers != 0:
+		return uint32(le.Uint16(p.numbers)) + uint32(i)
+	case p.layout&wideNumbers != 0:
 		return le.Uint32(p.numbers[4*i:])
 	}
 	return uint32(le.Uint16(p.numbers[2*i:]))
@@ -78,15 +106,27 @@ func (p *packed) weight(i int) float64 {
 func (l *labels) unpack(dst ranker.Event, payload []byte) ranker.Event {
 	p, start, names := openPayload(payload), len(dst), l.names
 	dst = slices.Grow(dst, p.count)[:start+p.count]
-	for i, added := 0, dst[start:]; i < len(added); i++ {
-		added[i] = ranker.Alternative{Activity: names[p.number(i)], Probability: p.weight(i)}
+	added := dst[start:]
+	if p.layout != runOfNumbers {
+		for i := range added {
+			added[i] = ranker.Alternative{Activity: names[p.number(i)], Probability: p.weight(i)}
+		}
+		return dst
+	}
+	names, weights := names[p.number(0):][:len(added)], p.weights
+	for i, name := range names {
+		// The label is usually there from the previous trace, and writing a pointer is dear while the collector runs.
+		if a := &added[i]; unsafe.StringData(a.Activity) != unsafe.StringData(name) || len(a.Activity) != len(name) {
+			a.Activity = name
+		}
+		added[i].Probability, weights = float64(math.Float32frombits(le.Uint32(weights))), weights[4:]
 	}
 	return dst
 }
 
 // valid checks a payload that was read from stored state.
 func (l *labels) valid(payload []byte) bool {
-	if len(payload) == 0 || payload[0] > wideNumbers|wideWeights {
+	if len(payload) < 3 || payload[0] > wideWeights|runOfNumbers || payload[0] == wideNumbers|runOfNumbers {
 		return false
 	}
 	p, sum := openPayload(payload), 0.0
@@ -101,10 +141,10 @@ func (l *labels) valid(payload []byte) bool {
 
 // samePayload ignores the order of alternatives, which a map does not keep.
 func samePayload(a, b []byte) bool {
-	if string(a) == string(b) || len(a) != len(b) || a[0] != b[0] {
-		return string(a) == string(b)
-	}
 	p, q := openPayload(a), openPayload(b)
+	if string(a) == string(b) || p.count != q.count {
+		return p.count == q.count
+	}
 	weights := make(map[uint32]float64, p.count)
 	for i := range p.count {
 		weights[p.number(i)] = p.weight(i)

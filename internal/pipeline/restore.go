@@ -20,10 +20,15 @@ type Stored struct {
 	unreadable map[string]error
 }
 
+// decodeStateKey returns the zero key for the record that marks the version.
 func decodeStateKey(key []byte) (stateKey, error) {
 	r := bin.NewReader(key)
-	if version := r.Int(); version != stateVersion {
-		return stateKey{}, fmt.Errorf("a record's format is version %d, and this release reads version %d", version, stateVersion)
+	switch version := r.Int(); version {
+	case keyVersion:
+	case stateVersion:
+		return stateKey{}, r.Close()
+	default:
+		return stateKey{}, fmt.Errorf("a record's format is version %d, and this release reads versions %d to %d", version, keyVersion, stateVersion)
 	}
 	k := stateKey{r.Between(kindHead, kindSegment), r.Between(0, 1<<62), r.Between(0, math.MaxInt32)}
 	return k, r.Close()
@@ -39,7 +44,7 @@ func (s *Stored) Apply(key, value []byte) {
 		delete(s.unreadable, string(key))
 	case err != nil:
 		s.unreadable[string(key)] = err
-	case value == nil:
+	case value == nil || k == stateKey{}:
 		delete(s.records, k)
 	default:
 		s.records[k] = bytes.Clone(value)

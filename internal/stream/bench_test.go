@@ -105,5 +105,6 @@ func benchmarkTask(b *testing.B, variant string) (*partitionTask, producer.Encod
 	task.pipeline, err = pipeline.New(config, task)
 	must(err)
 	must(task.pipeline.Restore(new(pipeline.Stored)))
+	task.decoder.Validator.Known = task.pipeline.KnownLabels
 	return task, encoding
 }

@@ -15,9 +15,13 @@ const (
 	idleSave = 5 * time.Second
 	// mostUnsavedInput bounds the state that one transaction writes.
 	mostUnsavedInput = 3 * transactionBytes
-	// backlogUpdateBytes is the provisional rankings that a commit carries while
-	// more input waits. They would be out of date at once, so catching up goes first.
-	backlogUpdateBytes = 512 << 10
+	// updateBytes bounds the provisional rankings of one commit.
+	updateBytes = 4 * transactionBytes
+	// backlogUpdateBytes takes its place once a task has not caught up for
+	// backlogAfter. They would be out of date at once, so catching up goes first.
+	// A busy live stream always has some input waiting, which is no backlog.
+	backlogUpdateBytes = transactionBytes / 4
+	backlogAfter       = time.Second
 )
 
 // Trace implements pipeline.Sink.
@@ -86,8 +90,8 @@ func (t *partitionTask) commit() error {
 	// The interval starts once the previous commit is out of the way, or a slow
 	// one would make every batch overdue.
 	defer func() { t.committedAt = time.Now() }()
-	limit := t.open.Size() + transactionBytes
-	if t.reader.Lag() > 0 && t.unsavedInput >= transactionBytes/4 {
+	limit := t.open.Size() + updateBytes
+	if t.reader.Backlog() > 0 && time.Since(t.caughtUpAt) > backlogAfter {
 		limit = t.open.Size() + backlogUpdateBytes
 	}
 	t.pipeline.Update(now(), func() bool { return t.open.Size() >= limit })

@@ -72,7 +72,15 @@ func mergeID(group string) string { return group + "-merge.0" }
 
 // clientOptions are those of a client that writes a group's topics.
 func clientOptions(base []kgo.Opt, group string) []kgo.Opt {
-	return append(base[:len(base):len(base)], kgo.RecordPartitioner(producer.Partitioner(StateTopic(group), MergeTopic(group))))
+	// State comes in small records. Small batches of them keep the client's buffers small.
+	batchBytes := func(topic string) int32 {
+		if topic == StateTopic(group) {
+			return pipeline.LargestStateRecord + 16<<10
+		}
+		return producer.MaxBatchBytes
+	}
+	return append(base[:len(base):len(base)], kgo.ProducerBatchMaxBytesFn(batchBytes), producer.Compression(),
+		kgo.RecordPartitioner(producer.Partitioner(StateTopic(group), MergeTopic(group))))
 }
 
 func now() schemas.Time { return schemas.TimeOf(time.Now()) }

@@ -73,6 +73,7 @@ func (t *partitionTask) restore(ctx context.Context) error {
 	if err != nil {
 		return unreadable(changelog.Topic, fmt.Errorf("partition %d: %w", changelog.Index, err))
 	}
+	t.decoder.Validator.Known = t.pipeline.KnownLabels
 	if t.position, err = t.startingOffset(ctx, head, extent); err != nil {
 		return err
 	}
