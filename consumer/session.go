@@ -114,15 +114,25 @@ func committedOffset(ctx context.Context, client *kgo.Client, group string, p Pa
 // transaction. After an error it may or may not have committed, and the session
 // is good only for Close.
 func (s *Session) Commit(ctx context.Context, records []kgo.Record, offset int64) error {
+	if err := s.Begin(ctx, records); err != nil {
+		return err
+	}
+	return s.End(ctx, offset)
+}
+
+// Begin is the first half of Commit. Once it succeeds, the records' memory is the caller's again.
+func (s *Session) Begin(ctx context.Context, records []kgo.Record) error {
 	if len(records) == 0 {
 		return errors.New("consumer: a transaction needs a record")
 	}
 	if err := s.client.BeginTransaction(); err != nil {
 		return fmt.Errorf("beginning a transaction: %w", err)
 	}
-	if err := s.produce(ctx, records); err != nil {
-		return err
-	}
+	return s.produce(ctx, records)
+}
+
+// End is the second half of Commit, and must follow only a Begin that succeeded.
+func (s *Session) End(ctx context.Context, offset int64) error {
 	// The client renews its epoch after some errors, which aborts what it had written.
 	if producer, epoch, err := s.client.ProducerID(ctx); err != nil || producer != s.producer || epoch != s.epoch {
 		return errors.Join(errors.New("the transaction lost its producer epoch"), err)

@@ -30,24 +30,25 @@ type summary struct {
 
 func (e Event) summarize() (summary, error) {
 	var s summary
+	// Only a weight that reaches the second one's so far can change the leaders.
 	var best, second Alternative
-	for i, a := range e {
-		if !(a.Probability > 0) {
-			if a.Probability == 0 {
-				continue
-			}
+	sum, zeros := 0.0, 0
+	for i := range e {
+		a := &e[i]
+		sum += a.Probability
+		switch {
+		case a.Probability > 0 && a.Probability < second.Probability:
+		case a.Probability == 0:
+			zeros++
+		case !(a.Probability > 0):
 			return s, fmt.Errorf("the probability of %q is %v", a.Activity, a.Probability)
-		}
-		s.sum += a.Probability
-		s.positive++
-		if a.before(second) {
-			second, s.second = a, i
-			if a.before(best) {
-				best, second = a, best
-				s.best, s.second = i, s.best
-			}
+		case a.before(best):
+			best, second, s.best, s.second = *a, best, i, s.best
+		case a.before(second):
+			second, s.second = *a, i
 		}
 	}
+	s.sum, s.positive = sum, len(e)-zeros
 	if s.positive == 0 || math.IsInf(s.sum, 0) {
 		return s, errors.New("the probabilities need a positive, finite sum")
 	}

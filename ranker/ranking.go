@@ -1,7 +1,6 @@
 package ranker
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
 	"math"
@@ -167,10 +166,11 @@ func (r *Ranking) Loss(i int) float64 { return toLoss(r.search.ranks[i].cost) }
 func (r *Ranking) AppendChanges(dst []Change, i int) []Change {
 	start := len(dst)
 	for n := r.search.ranks[i]; n.parent != none; n = r.search.ranks[n.parent] {
-		dst = append(dst, Change{int(r.search.options[n.option].part), r.activities[n.option]})
-	}
-	if len(dst)-start > 1 {
-		slices.SortFunc(dst[start:], func(a, b Change) int { return cmp.Compare(a.Position, b.Position) })
+		// Rank k has at most log₂ k changes, so they are put in place one by one.
+		c, i := Change{int(r.search.options[n.option].part), r.activities[n.option]}, len(dst)
+		for dst = append(dst, c); i > start && dst[i-1].Position > c.Position; i-- {
+			dst[i-1], dst[i] = c, dst[i-1]
+		}
 	}
 	return dst
 }

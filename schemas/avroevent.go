@@ -1,6 +1,9 @@
 package schemas
 
-import "strconv"
+import (
+	"math"
+	"strconv"
+)
 
 // DecodeAvro reads one unframed record, written with w, into e. Its error is a
 // *Rejection. The event still needs a [Validator].
@@ -96,11 +99,12 @@ func (s *avroScanner) appendAlternatives(dst []Alternative, t *avroType) []Alter
 		return dst
 	}
 	for n := s.block(); n > 0; n = s.block() {
+		if t.kind == kindMap && t.children[0].kind == kindDouble && n <= MaxActivities-len(dst) {
+			dst, n = s.appendShortLabels(dst, n)
+		}
 		for ; n > 0 && s.err == nil; n-- {
 			if len(dst) == MaxActivities {
 				s.fail(tooManyActivities())
-			} else if t.kind == kindMap && t.children[0].kind == kindDouble {
-				dst = append(dst, Alternative{s.string(), s.double()})
 			} else if t.kind == kindMap {
 				dst = append(dst, Alternative{s.string(), s.number("a probability", s.branch(t.children[0]))})
 			} else {
@@ -109,6 +113,21 @@ func (s *avroScanner) appendAlternatives(dst []Alternative, t *avroType) []Alter
 		}
 	}
 	return dst
+}
+
+// appendShortLabels reads up to n entries of a map of doubles, while each label's
+// length takes one byte. That is nearly all of a classifier's record.
+func (s *avroScanner) appendShortLabels(dst []Alternative, n int) (_ []Alternative, left int) {
+	rest := s.rest
+	for ; n > 0 && len(rest) > 0 && rest[0]&0x81 == 0; n-- {
+		end := 1 + int(rest[0]>>1)
+		if len(rest) < end+8 {
+			break
+		}
+		dst, rest = append(dst, Alternative{rest[1:end], math.Float64frombits(eightBytes(rest[end:]))}), rest[end+8:]
+	}
+	s.rest = rest
+	return dst, n
 }
 
 // pair reads a record of a label and a probability, in either order.

@@ -52,11 +52,11 @@ func (s *avroScanner) take(n int64) string {
 
 func (s *avroScanner) long() int64 {
 	var zigzag uint64
-	for i := 0; i < len(s.rest) && i < 10; i++ {
-		b := s.rest[i]
-		zigzag |= uint64(b&0x7f) << (7 * i)
+	for i, rest := 0, s.rest; i < len(rest) && i < 10; i++ {
+		b := rest[i]
+		zigzag |= uint64(b&0x7f) << (7 * i & 63)
 		if b < 0x80 && (i < 9 || b <= 1) {
-			s.rest = s.rest[i+1:]
+			s.rest = rest[i+1:]
 			return int64(zigzag>>1) ^ -int64(zigzag&1)
 		}
 	}
@@ -106,6 +106,14 @@ var nullType = &avroType{kind: kindNull, name: avro.Null}
 func (s *avroScanner) branch(t *avroType) *avroType {
 	if t.kind != kindUnion {
 		return t
+	}
+	return s.branchOfUnion(t)
+}
+
+func (s *avroScanner) branchOfUnion(t *avroType) *avroType {
+	if rest := s.rest; len(rest) > 0 && rest[0]&0x81 == 0 && int(rest[0]>>1) < len(t.children) {
+		s.rest = rest[1:]
+		return t.children[rest[0]>>1]
 	}
 	index := s.long()
 	if s.err != nil || index < 0 || index >= int64(len(t.children)) {

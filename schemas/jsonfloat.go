@@ -61,7 +61,7 @@ func shortDecimal(text string) (value float64, size int) {
 	if digits == 0 || places >= len(powersOfFive) || i < len(text) && isDigit(text[i]) {
 		return 0, 0
 	}
-	return scaleDown(digits, places), i
+	return divideByPowerOfTen(digits, places), i
 }
 
 // eightDigits converts eight characters at once, pairing up neighbours three times.
@@ -75,36 +75,6 @@ func eightDigits(s string) (uint64, bool) {
 	return (x*10000 + x>>32) & 0xffffffff, true
 }
 
-// reciprocals holds 2ⁿ ÷ each power of five, rounded down, with its top bit set.
-var reciprocals = func() (r [len(powersOfFive)]struct {
-	factor uint64
-	shift  int
-}) {
-	for i := 1; i < len(r); i++ {
-		size := bits.Len64(powersOfFive[i])
-		r[i].factor, _ = bits.Div64(1<<(size-1), 0, powersOfFive[i])
-		r[i].shift = size - 1 + i
-	}
-	return r
-}()
-
-// scaleDown is divideByPowerOfTen by a multiplication, which takes a fraction of the
-// time. The product is low by less than 2, which decides the rounding only near a tie.
-func scaleDown(digits uint64, places int) float64 {
-	r, up := &reciprocals[places], bits.LeadingZeros64(digits)
-	product, _ := bits.Mul64(digits<<(up&63), r.factor)
-	// It has 63 or 64 bits, so a tie ends in 0x200 or 0x400.
-	if tie := uint64(0x200) << (product >> 63); (product-tie+2)&(2*tie-1) <= 2 {
-		return divideByPowerOfTen(digits, places)
-	}
-	return float64(int64(product>>1|1)) * powerOfTwo(1-up-r.shift)
-}
-
-func powerOfTwo(n int) float64 {
-	const exponentBias, fractionBits = 1023, 52
-	return math.Float64frombits(uint64(exponentBias+n) << fractionBits)
-}
-
 // divideByPowerOfTen rounds once. The integer quotient has 62 bits or more, and
 // its last bit stands for any remainder, so converting it rounds as the exact one would.
 func divideByPowerOfTen(digits uint64, places int) float64 {
@@ -114,5 +84,6 @@ func divideByPowerOfTen(digits uint64, places int) float64 {
 	if remainder != 0 {
 		quotient |= 1
 	}
-	return float64(int64(quotient)) * powerOfTwo(down-up-62-places)
+	const exponentBias, fractionBits = 1023, 52
+	return float64(int64(quotient)) * math.Float64frombits(uint64(exponentBias+down-up-62-places)<<fractionBits)
 }

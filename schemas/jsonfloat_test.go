@@ -44,7 +44,7 @@ func FuzzShortDecimal(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) { checkShortDecimal(t, text) })
 }
 
-// A multiplication is least sure of the decimals that lie half way between two floats.
+// These decimals lie as near to half way between two floats as 19 digits can.
 func TestShortDecimalRoundsNearTies(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 50_000 {
@@ -53,5 +53,25 @@ func TestShortDecimalRoundsNearTies(t *testing.T) {
 		if text := tie.Text('e', 18); x < 1 && !checkShortDecimal(t, text+"}") {
 			t.Fatalf("%s did not take the short way", text)
 		}
+	}
+}
+
+func TestShortFractionsEqualStrconv(t *testing.T) {
+	random, taken := rand.New(rand.NewPCG(5, 6)), 0
+	values := []float64{1e-6, 0.1, 0.01, 0.5, 0.9999999999999, 0.09999999999999, math.Nextafter(0.1, 0), math.Nextafter(1, 0)}
+	for range 50_000 {
+		x, _ := strconv.ParseFloat(strconv.FormatFloat(math.Exp(-13*random.Float64()), 'e', random.IntN(17), 64), 64)
+		values = append(values, x)
+	}
+	for _, x := range values {
+		if got, want := string(jsonFloat(nil, ":", x)), ":"+strconv.FormatFloat(x, 'f', -1, 64); got != want {
+			t.Fatalf("got %s, want %s", got, want)
+		}
+		if _, ok := appendShortFraction(nil, x); ok {
+			taken++
+		}
+	}
+	if taken < len(values)/2 {
+		t.Errorf("only %d numbers took the short way", taken)
 	}
 }

@@ -98,6 +98,7 @@ func (v *Validator) checkLabels(alternatives []Alternative) error {
 		return nil
 	}
 	v.sorted = v.sorted[:0]
+	defer func() { clear(v.sorted) }() // borrowed labels would keep a whole batch alive
 	for _, a := range alternatives {
 		v.sorted = append(v.sorted, a.Activity)
 	}

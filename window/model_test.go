@@ -181,12 +181,21 @@ func TestMembershipEqualsPlainArithmetic(t *testing.T) {
 	})
 }
 
-func TestRestartsChangeNothing(t *testing.T) {
+func TestRestartsAndHintsChangeNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		config := drawConfig(t)
 		config.MaxEvents = rapid.SampledFrom([]int{0, 3}).Draw(t, "limit")
 		calm, shaken := newRig(t, config), newRig(t, config)
-		for _, a := range drawArrivals(t) {
+		arrivals := drawArrivals(t)
+		for i, a := range arrivals {
+			// Expected cases may close or be forgotten before their turn, and some are wrong.
+			if i%8 == 0 {
+				var ids [][]byte
+				for _, coming := range arrivals[min(len(arrivals), i+rapid.IntRange(0, 1).Draw(t, "skipped")):] {
+					ids = append(ids, []byte(coming.Case))
+				}
+				shaken.Expect(ids)
+			}
 			if got, want := shaken.Add(a.Case, a.Event, farFuture), calm.add(a.Case, a.Event); got != want {
 				t.Fatalf("%+v: outcome %d, want %d", a, got, want)
 			}

@@ -57,6 +57,7 @@ type Store[S any] struct {
 	watermark, newest Time
 	// forgottenThrough is the latest end of an aligned window whose case Shrink forgot.
 	forgottenThrough Time
+	expected         expectedCases[S]
 	pool             logPool
 	journal          journal[S]
 
@@ -84,7 +85,7 @@ func (s *Store[S]) Add(caseID string, e Event, now Time) Outcome {
 		return Future
 	}
 	hash := maphash.String(idSeed, e.ID)
-	c := s.cases[caseID]
+	c := s.lookUp(caseID)
 	known := c != nil
 	if !known {
 		c = &caseState[S]{id: strings.Clone(caseID), closedThrough: Never}

@@ -70,6 +70,9 @@ func New(config *Config, sink Sink) (*Partition, error) {
 	return p, err
 }
 
+// Expect is [window.Store.Expect].
+func (p *Partition) Expect(caseIDs [][]byte) { p.store.Expect(caseIDs) }
+
 // KnownLabels is a [schemas.Validator.Known] for the events that go to Add.
 func (p *Partition) KnownLabels(alternatives []schemas.Alternative) bool {
 	return p.labels.known(alternatives)

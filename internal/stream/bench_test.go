@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -29,7 +30,10 @@ func BenchmarkEvent(b *testing.B) {
 				task, encoding := benchmarkTask(b, variant)
 				const open, perCommit = 2500, 10_000
 				distributions := benchmarkDistributions(shape.alternatives, shape.labels)
-				records := make([]kgo.Record, perCommit)
+				records := make([]*kgo.Record, perCommit)
+				for i := range records {
+					records[i] = new(kgo.Record)
+				}
 				for done := 0; done < b.N; done += perCommit {
 					b.StopTimer()
 					for i := range records {
@@ -39,20 +43,24 @@ func BenchmarkEvent(b *testing.B) {
 							ID: fmt.Sprint(round % shape.events), Case: fmt.Sprint("case-", n%open, "-", round/shape.events),
 							Timestamp: schemas.Time(n) * 1e6 / open, Activities: distributions[n%len(distributions)],
 						}
-						records[i] = kgo.Record{Key: []byte(e.Case), Value: encoding.Append(records[i].Value[:0], &e)}
+						*records[i] = kgo.Record{Key: []byte(e.Case), Value: encoding.Append(records[i].Value[:0], &e)}
 					}
 					b.StartTimer()
-					for i := range min(perCommit, b.N-done) {
-						if err := task.take(context.Background(), &records[i], schemas.MaxTime); err != nil {
-							b.Fatal(err)
-						}
-						for task.pipeline.CloseDue() {
+					for together := range slices.Chunk(records[:min(perCommit, b.N-done)], 128) {
+						task.expect(together)
+						for _, r := range together {
+							if err := task.take(context.Background(), r, schemas.MaxTime); err != nil {
+								b.Fatal(err)
+							}
+							for task.pipeline.CloseDue() {
+							}
 						}
 					}
 					if task.checkpoint(); task.open.tally.Rejections() > 0 {
 						b.Fatal("events were rejected")
 					}
-					task.open.reset()
+					task.open.Reset()
+					task.open.tally.Reset()
 				}
 			})
 		}

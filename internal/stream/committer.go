@@ -18,11 +18,6 @@ type transaction struct {
 	tally metrics.Tally
 }
 
-func (t *transaction) reset() {
-	t.Reset()
-	t.tally.Reset()
-}
-
 // committer commits one transaction in the background while the task fills the
 // next. State in memory is then ahead of Kafka, which is safe because any failure
 // ends the task.
@@ -35,7 +30,7 @@ type committer struct {
 
 	open, sent *transaction
 	result     chan error // nil with nothing in flight
-	// mergeEnd is the offset after the last record committed to the merge topic.
+	// mergeEnd is the offset after the last record written to the merge topic.
 	mergeEnd int64
 }
 
@@ -75,18 +70,32 @@ func (c *committer) commit(t *transaction, offset int64) error {
 	// Kafka aborts a transaction after a minute, so waiting longer gains nothing.
 	ctx, cancel := context.WithTimeout(c.ctx, time.Minute)
 	defer cancel()
-	began, records := time.Now(), t.Records()
-	if err := c.session.Commit(ctx, records, offset); err != nil {
+	began := time.Now()
+	err := c.write(ctx, &t.Batch)
+	if err == nil {
+		err = c.session.End(ctx, offset)
+	}
+	if err != nil {
 		c.config.Metrics.Aborted()
 		return err
 	}
 	c.config.Metrics.CommitTook(time.Since(began))
 	c.config.Metrics.Count(&t.tally, time.Now())
 	c.notices.committed(&t.tally)
+	t.tally.Reset()
+	return nil
+}
+
+// write gives the batch's memory back as soon as Kafka has the records.
+func (c *committer) write(ctx context.Context, batch *producer.Batch) error {
+	records := batch.Records()
+	if err := c.session.Begin(ctx, records); err != nil {
+		return err
+	}
 	if last := &records[len(records)-1]; last.Topic == c.outputs.merge {
 		c.mergeEnd = last.Offset + 1
 	}
-	t.reset()
+	batch.Reset()
 	return nil
 }
 

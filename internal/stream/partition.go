@@ -168,6 +168,7 @@ func (t *partitionTask) takeFetched(ctx context.Context) error {
 		if len(records) > 0 {
 			t.open.tally.Arrived(records[0].Timestamp)
 		}
+		t.expect(records)
 		for _, r := range records {
 			if t.config.Once && r.Offset >= t.end {
 				t.position = max(t.position, t.end)
@@ -195,6 +196,16 @@ func (t *partitionTask) takeFetched(ctx context.Context) error {
 		}
 	}
 	return interrupted{ctx.Err()}
+}
+
+// expect relies on keys being cases, which is only a hint.
+func (t *partitionTask) expect(records []*kgo.Record) {
+	var room [128][]byte
+	keys := room[:0]
+	for _, r := range records {
+		keys = append(keys, r.Key)
+	}
+	t.pipeline.Expect(keys)
 }
 
 // take sends a record to exactly one place: a trace, the rejected topic or a count of skips.
