@@ -20,6 +20,10 @@ const (
 	loadReached   = "share of the wanted load"
 	medianLatency = "p50, ms"
 	tailLatency   = "p99, ms"
+	programCores  = "cores of the program"
+	brokerCores   = "cores of the broker"
+	harnessCores  = "cores of the sender and reader"
+	alertRate     = "alerts/event"
 	heapPerCase   = "live heap, B/case"
 	elapsed       = "time, s"
 )

@@ -2,8 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"os"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -58,13 +60,17 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 	defer cancel()
 	group, ctx := errgroup.WithContext(ctx)
 	var reached float64
+	var cores []reading
 	group.Go(func() (err error) {
 		select {
 		case <-watch.caughtUp: // or the reader's own backlog would be timed
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		reached, err = p.offer(ctx, rate, watch)
+		cores, err = p.coresDuring(func() (err error) {
+			reached, err = p.offer(ctx, rate, watch)
+			return err
+		})
 		return err
 	})
 	group.Go(func() error {
@@ -88,7 +94,29 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 		reading{tailLatency, quantile(watch.millis, 0.99)},
 		reading{offeredRate, reached},
 		reading{loadReached, reached / rate})
+	p.figures.add(p.in.name, p.program.name, cores...)
 	return nil
+}
+
+// coresDuring shows how much of the machine is left, and who takes the rest.
+func (p *pass) coresDuring(work func() error) ([]reading, error) {
+	cores := []reading{{measure: programCores}, {measure: brokerCores}, {measure: harnessCores}}
+	add := func(sign float64) error {
+		for i, pid := range []int{p.process.cmd.Process.Pid, p.brokerPID, os.Getpid()} {
+			seconds, err := cpuSeconds(pid)
+			if err != nil {
+				return err
+			}
+			cores[i].value += sign * seconds
+		}
+		return nil
+	}
+	start := time.Now()
+	err := errors.Join(add(-1), work(), add(1))
+	for i := range cores {
+		cores[i].value /= time.Since(start).Seconds()
+	}
+	return cores, err
 }
 
 // offer continues the feed at a fixed rate, and returns the rate that it reached.

@@ -14,11 +14,12 @@ import (
 
 // The subjects of figures.
 const (
-	finalsOnly  = "toptrace"
-	withUpdates = "toptrace, updates"
-	withRules   = "toptrace, 50 rules"
-	floor       = "copy loop"
-	peer        = "Kafka Streams"
+	finalsOnly     = "toptrace"
+	withUpdates    = "toptrace, updates"
+	withRules      = "toptrace, 50 rules"
+	withQuietRules = "toptrace, 50 rules, few alerts"
+	floor          = "copy loop"
+	peer           = "Kafka Streams"
 )
 
 var copyLoop = program{name: floor, start: func(_ context.Context, p *pass) (err error) {

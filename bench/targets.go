@@ -26,6 +26,7 @@ func (o *options) targets() []target {
 		{"peak memory ÷ Kafka Streams'", peakMemory, finalsOnly, peer, atMost, 0.25},
 		{"throughput with updates ÷ without", eventRate, withUpdates, finalsOnly, atLeast, 0.5},
 		{"throughput with 50 rules ÷ without", eventRate, withRules, finalsOnly, atLeast, 0.5},
+		{"throughput with 50 rules and few alerts ÷ without", eventRate, withQuietRules, finalsOnly, atLeast, 0.5},
 		{fmt.Sprintf("p99 latency at %.0f%% load ÷ copy loop's", 100*o.Load), tailLatency, withUpdates, floor, atMost, 2},
 		{many + "bytes of live heap a case", heapPerCase, processing, "", atMost, 1024},
 		{many + fmt.Sprintf("throughput ÷ that with %d", o.Open), eventRate, manyOpen, fewOpen, atLeast, 0.5},

@@ -53,7 +53,8 @@ func (r *rig) compareThroughput(ctx context.Context, in *input) error {
 		if err := os.WriteFile(rules, []byte(in.rules(50)), 0o644); err != nil {
 			return err
 		}
-		trials = append(trials, trial{toptrace(withRules, "final", "--rules", rules), in})
+		trials = append(trials, trial{toptrace(withRules, "final", "--rules", rules), in},
+			trial{toptrace(withQuietRules, "final", "--rules", rules, "--alert-threshold", "0.999"), in})
 	}
 	return r.takeTurns(ctx, trials)
 }
@@ -108,5 +109,10 @@ func (p *pass) measureSteadyState(ctx context.Context) error {
 		reading{brokerCPURate, events / (last.brokerCPU - first.brokerCPU)},
 		reading{peakMemory, peak},
 		reading{stretch, seconds})
-	return nil
+	if !strings.HasPrefix(p.program.name, withRules) {
+		return nil
+	}
+	alerts, err := p.written(ctx, "alerts")
+	p.figures.add(p.in.name, p.program.name, reading{alertRate, float64(alerts) / float64(last.events)})
+	return err
 }
