@@ -6,8 +6,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
-// Compression is snappy, but for the batches that it would hardly shrink. Open
-// events are mostly probabilities, on which it spends much time for nothing.
+// Compression is snappy, but for large batches that it would shrink by less than
+// a quarter. Those are mostly probabilities in binary, on which it is slowest.
 func Compression() kgo.Opt {
 	snappy, err := kgo.DefaultCompressor(kgo.SnappyCompression())
 	if err != nil {
@@ -19,7 +19,7 @@ func Compression() kgo.Opt {
 type sampling struct{ kgo.Compressor }
 
 func (s sampling) Compress(dst *bytes.Buffer, src []byte, flags ...kgo.CompressFlag) ([]byte, kgo.CompressionCodecType) {
-	const sampleBytes, leastShare = 4 << 10, 8
+	const sampleBytes, leastShare = 4 << 10, 4
 	if len(src) > 4*sampleBytes {
 		sample, _ := s.Compressor.Compress(dst, src[len(src)/2:][:sampleBytes], flags...)
 		if dst.Reset(); sampleBytes-len(sample) < sampleBytes/leastShare {

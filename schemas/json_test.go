@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"fmt"
 	"reflect"
 	"strconv"
 	"strings"
@@ -162,6 +163,26 @@ func FuzzDecodeJSON(f *testing.F) {
 		e.Activity = ""
 		if again, err := read(string(e.AppendJSON(nil))); err != nil || !reflect.DeepEqual(again, e) {
 			t.Fatalf("%+v came back as %+v, %v", e, again, err)
+		}
+	})
+}
+
+// FuzzDecodeJSONAfterAnother holds a decoder that expects the first record's labels to a new one.
+func FuzzDecodeJSONAfterAnother(f *testing.F) {
+	usual := string(classifierEvent(12).AppendJSON(nil))
+	for _, change := range [][]string{{}, {`":`, `": `, `,"`, `, "`}, {"part 5", "part 55"}, {"part 5", `part\"5`}, {"part", "Stück"}, {`,"pick up part 3"`, `,,"pick up part 3"`}, {"}}", ",}}"}, {"0.08", "-0.08"}} {
+		changed := strings.NewReplacer(change...).Replace(usual)
+		f.Add(usual, changed)
+		f.Add(changed, changed)
+	}
+	f.Add(usual, usual[:len(usual)/2])
+	f.Fuzz(func(t *testing.T, first, second string) {
+		var primed schemas.EventDecoder
+		var got, want schemas.Event
+		_ = primed.DecodeJSON([]byte(first), &got)
+		err, wantErr := primed.DecodeJSON([]byte(second), &got), new(schemas.EventDecoder).DecodeJSON([]byte(second), &want)
+		if fmt.Sprint(got, err) != fmt.Sprint(want, wantErr) {
+			t.Fatalf("got %v, %v, want %v, %v", got, err, want, wantErr)
 		}
 	})
 }

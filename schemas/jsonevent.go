@@ -22,6 +22,8 @@ type EventDecoder struct {
 	// OnSeconds, if set, is called with each timestamp that is read as
 	// milliseconds but is a recent date in seconds.
 	OnSeconds func(value int64)
+
+	usual usualKeys
 }
 
 func (d *EventDecoder) text(data []byte) string {
@@ -97,7 +99,8 @@ func (d *EventDecoder) jsonField(s *jsonScanner, f field, name string, e *Event)
 	case fieldActivity:
 		e.Activity = s.textOrNumber(name)
 	case fieldActivities:
-		e.Activities = s.appendAlternatives(e.Activities)
+		e.Activities = s.appendAlternatives(e.Activities, d.usual.keys)
+		d.usual.follow(e.Activities)
 	case fieldTimestamp:
 		if text := s.textOrNumber(name); s.err == nil {
 			var err error
@@ -132,46 +135,4 @@ func (s *jsonScanner) textOrNumber(name string) string {
 	}
 	s.wrongType(strconv.Quote(name), "a string or a number")
 	return ""
-}
-
-func (s *jsonScanner) appendAlternatives(dst []Alternative) []Alternative {
-	if !s.take('{') {
-		s.wrongType(`"activities"`, `an object such as {"L":0.7,"S":0.3}`)
-	}
-	for first := true; s.more(first, '}'); first = false {
-		if dst = s.appendPlainAlternatives(dst); len(dst) == MaxActivities {
-			s.fail(tooManyActivities())
-		}
-		label := s.key()
-		if !s.atNumber() {
-			s.wrongType("the probability of "+excerpt(label), "a number")
-		}
-		dst = append(dst, Alternative{label, s.probability()})
-	}
-	return dst
-}
-
-// appendPlainAlternatives reads the likes of `"L":0.7,` for as long as they come,
-// with at most a space after the colon and the comma. That is nearly all of a
-// classifier's record. It leaves the last member, and any other form, unread.
-func (s *jsonScanner) appendPlainAlternatives(dst []Alternative) []Alternative {
-	for rest := s.text[s.at:]; len(dst) < MaxActivities && len(rest) > 2; s.at = len(s.text) - len(rest) {
-		if rest[0] == ' ' {
-			rest = rest[1:]
-		}
-		end := 1 + plainPrefix(rest[1:])
-		if rest[0] != '"' || len(rest) < end+3 || rest[end] != '"' || rest[end+1] != ':' {
-			break
-		}
-		label, number := rest[1:end], rest[end+2:]
-		if number[0] == ' ' {
-			number = number[1:]
-		}
-		value, size := shortDecimal(number)
-		if size == 0 || size == len(number) || number[size] != ',' {
-			break
-		}
-		dst, rest = append(dst, Alternative{label, value}), number[size+1:]
-	}
-	return dst
 }

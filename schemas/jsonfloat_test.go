@@ -9,6 +9,8 @@ import (
 	"testing"
 )
 
+const roomToReadAhead = `,"1234567890":0.1234567890}`
+
 func checkShortDecimal(t *testing.T, text string) (taken bool) {
 	got, size := shortDecimal(text)
 	if size == 0 {
@@ -27,7 +29,7 @@ func TestShortDecimalEqualsStrconv(t *testing.T) {
 	for range numbers {
 		x := math.Exp(-25 * random.Float64())
 		for _, text := range []string{strconv.FormatFloat(x, 'g', -1, 64), strconv.FormatFloat(x, 'f', random.IntN(30), 64), fmt.Sprintf("%.18e", x)} {
-			if checkShortDecimal(t, text+"}") {
+			if checkShortDecimal(t, text+"}") && checkShortDecimal(t, text+roomToReadAhead) {
 				taken++
 			}
 		}
@@ -40,6 +42,7 @@ func TestShortDecimalEqualsStrconv(t *testing.T) {
 func FuzzShortDecimal(f *testing.F) {
 	for _, seed := range []string{"0.7,", "5.42345448017068e-05}", "1.0000000000000001110", "0.5e-123 ", "9.999999999999999999", "0.1234567:"} {
 		f.Add(seed)
+		f.Add(seed + roomToReadAhead)
 	}
 	f.Fuzz(func(t *testing.T, text string) { checkShortDecimal(t, text) })
 }
@@ -50,7 +53,7 @@ func TestShortDecimalRoundsNearTies(t *testing.T) {
 	for range 50_000 {
 		x := 9 * math.Exp(-15*random.Float64())
 		tie := new(big.Float).SetPrec(54).Add(big.NewFloat(x), big.NewFloat((math.Nextafter(x, 10)-x)/2))
-		if text := tie.Text('e', 18); x < 1 && !checkShortDecimal(t, text+"}") {
+		if text := tie.Text('e', 18); x < 1 && !checkShortDecimal(t, text+roomToReadAhead) {
 			t.Fatalf("%s did not take the short way", text)
 		}
 	}

@@ -63,7 +63,9 @@ func (s *Store[S]) addToSession(c *caseState[S], e *Event, hash uint64) Outcome 
 	case !w.endsAtLast:
 		w.end = max(w.end, e.Time+s.gap)
 	}
-	s.reschedule(c)
+	if before == nil || e.Last {
+		s.reschedule(c)
+	}
 	s.handler.Changed(w, kept)
 	if rest != nil {
 		s.handler.Changed(rest, 0)

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-	"unsafe"
 
+	"github.com/toptrace/toptrace/internal/text"
 	"github.com/toptrace/toptrace/ranker"
 	"github.com/toptrace/toptrace/schemas"
 )
@@ -115,10 +115,7 @@ func (l *labels) unpack(dst ranker.Event, payload []byte) ranker.Event {
 	}
 	names, weights := names[p.number(0):][:len(added)], p.weights
 	for i, name := range names {
-		// The label is usually there from the previous trace, and writing a pointer is dear while the collector runs.
-		if a := &added[i]; unsafe.StringData(a.Activity) != unsafe.StringData(name) || len(a.Activity) != len(name) {
-			a.Activity = name
-		}
+		text.Assign(&added[i].Activity, name)
 		added[i].Probability, weights = float64(math.Float32frombits(le.Uint32(weights))), weights[4:]
 	}
 	return dst
