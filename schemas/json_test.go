@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"fmt"
 	"reflect"
 	"strconv"
 	"strings"
