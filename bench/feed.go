@@ -36,6 +36,8 @@ type placed struct {
 	schemas.Event
 	partition  int32
 	caseNumber int
+	// distribution is the index of its activities in the pool.
+	distribution int
 }
 
 func (f feed) delay(slot int) int {
@@ -70,7 +72,8 @@ func (f feed) rounds(from, to int) iter.Seq[*placed] {
 				}
 				e.partition, e.caseNumber = int32(slot%partitions), age/f.length*f.slots+slot
 				number := e.caseNumber*f.length + age%f.length
-				e.ID, e.Case, e.Activities = strconv.Itoa(number), strconv.Itoa(e.caseNumber), f.pool[number%len(f.pool)]
+				e.distribution = number % len(f.pool)
+				e.ID, e.Case, e.Activities = strconv.Itoa(number), strconv.Itoa(e.caseNumber), f.pool[e.distribution]
 				e.Timestamp = schemas.TimeOf(start)
 				if f.spread {
 					e.Timestamp = schemas.TimeOf(start.Add(roundLength * time.Duration(slot) / time.Duration(f.slots)))

@@ -22,6 +22,7 @@ const (
 	tailLatency   = "p99, ms"
 	programCores  = "cores of the program"
 	brokerCores   = "cores of the broker"
+	compilerCores = "cores of the broker's JIT"
 	harnessCores  = "cores of the sender and reader"
 	alertRate     = "alerts/event"
 	heapPerCase   = "live heap, B/case"

@@ -10,9 +10,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
-// Confluent framing is a zero byte and a schema id.
-const frameSize = 5
-
 // input is a topic that holds the first rounds of a feed.
 type input struct {
 	feed
@@ -44,7 +41,7 @@ func (r *rig) fill(ctx context.Context, topic string, f feed, rounds int) (*inpu
 type sender struct {
 	client  *kgo.Client
 	results *kgo.FirstErrPromise
-	frame   []byte // nil for JSON
+	encoder *encoder
 	buffer  []byte
 }
 
@@ -54,20 +51,15 @@ func (r *rig) newSender(in *input) (*sender, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &sender{client: client, results: kgo.AbortingFirstErrPromise(client)}
+	var frame []byte
 	if in.avro {
-		s.frame = binary.BigEndian.AppendUint32([]byte{0}, uint32(r.eventSchema))
+		frame = binary.BigEndian.AppendUint32([]byte{0}, uint32(r.eventSchema))
 	}
-	return s, nil
+	return &sender{client: client, results: kgo.AbortingFirstErrPromise(client), encoder: newEncoder(in.pool, frame)}, nil
 }
 
 func (s *sender) send(ctx context.Context, e *placed) {
-	s.buffer = append(append(s.buffer[:0], e.Case...), s.frame...)
-	if s.frame != nil {
-		s.buffer = e.AppendAvro(s.buffer)
-	} else {
-		s.buffer = e.AppendJSON(s.buffer)
-	}
+	s.buffer = s.encoder.append(append(s.buffer[:0], e.Case...), e)
 	both := bytes.Clone(s.buffer)
 	s.client.Produce(ctx, &kgo.Record{Key: both[:len(e.Case)], Value: both[len(e.Case):], Partition: e.partition}, s.results.Promise())
 }

@@ -9,8 +9,6 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
-
-	"github.com/toptrace/toptrace/schemas"
 )
 
 // settling is how long the load runs before events are timed.
@@ -48,7 +46,7 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 	if _, err := p.reach(ctx, p.in.events); err != nil {
 		return err
 	}
-	decode, err := rankingDecoder(p.in.avro)
+	countEvents, err := eventCounter(p.in.avro)
 	if err != nil {
 		return err
 	}
@@ -74,7 +72,6 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 		return err
 	})
 	group.Go(func() error {
-		var ranking schemas.TraceRanking
 		return p.readResults(ctx, func(number int, value []byte) (bool, error) {
 			if !probed(number) {
 				return false, nil
@@ -82,8 +79,8 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 			if !p.program.ranks {
 				return watch.seen(number, func(before int) int { return before + 1 }, time.Now()), nil
 			}
-			err := decode(value, &ranking)
-			return watch.seen(number, func(int) int { return len(ranking.EventIDs) }, time.Now()), err
+			events, err := countEvents(value)
+			return watch.seen(number, func(int) int { return events }, time.Now()), err
 		})
 	})
 	if err := group.Wait(); err != nil {
@@ -100,14 +97,24 @@ func (p *pass) measureLatency(ctx context.Context, rate float64) error {
 
 // coresDuring shows how much of the machine is left, and who takes the rest.
 func (p *pass) coresDuring(work func() error) ([]reading, error) {
-	cores := []reading{{measure: programCores}, {measure: brokerCores}, {measure: harnessCores}}
+	users := []struct {
+		measure string
+		seconds func(pid int) (float64, error)
+		pid     int
+	}{
+		{programCores, cpuSeconds, p.process.cmd.Process.Pid},
+		{brokerCores, cpuSeconds, p.brokerPID},
+		{compilerCores, compilerSeconds, p.brokerPID},
+		{harnessCores, cpuSeconds, os.Getpid()},
+	}
+	cores := make([]reading, len(users))
 	add := func(sign float64) error {
-		for i, pid := range []int{p.process.cmd.Process.Pid, p.brokerPID, os.Getpid()} {
-			seconds, err := cpuSeconds(pid)
+		for i, user := range users {
+			seconds, err := user.seconds(user.pid)
 			if err != nil {
 				return err
 			}
-			cores[i].value += sign * seconds
+			cores[i] = reading{user.measure, cores[i].value + sign*seconds}
 		}
 		return nil
 	}

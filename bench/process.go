@@ -74,11 +74,15 @@ func cpuSeconds(pid int) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	seconds := stat.CPUTime()
+	compiling, err := compilerSeconds(pid)
+	return stat.CPUTime() - compiling, err
+}
+
+func compilerSeconds(pid int) (seconds float64, err error) {
 	threads, err := procfs.AllThreads(pid)
 	for _, thread := range threads {
 		if stat, err := thread.Stat(); err == nil && strings.Contains(stat.Comm, " CompilerThre") {
-			seconds -= stat.CPUTime()
+			seconds += stat.CPUTime()
 		}
 	}
 	return seconds, err
