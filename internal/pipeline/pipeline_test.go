@@ -142,6 +142,26 @@ func TestUpdatesOfALongTraceStayNearLinear(t *testing.T) {
 	}
 }
 
+func TestARoundOfUpdatesGoesOnWhereItWasCutShort(t *testing.T) {
+	r := newRig(t, sessions())
+	update := func(most int) string {
+		r.open.Traces = nil
+		r.Update(r.now, func() bool { return len(r.open.Traces) == most })
+		var told []string
+		for _, x := range r.open.Traces {
+			told = append(told, fmt.Sprint(x.Case, len(x.Best)))
+		}
+		return fmt.Sprint(told, r.UpdatesOverdue())
+	}
+	must(t, r.add(event("a", "1", 0, "L 1"), event("b", "1", 0, "L 1"), event("c", "1", 0, "L 1")))
+	got := []string{update(1)}
+	must(t, r.add(event("a", "2", 1, "L 1"), event("c", "2", 1, "L 1"), event("d", "1", 1, "L 1")))
+	got = append(got, update(9), update(9), update(9))
+	if want := []string{"[a1] true", "[b1 c2] false", "[a2 d1] false", "[] false"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestFreeTextLabelsDoNotPileUp(t *testing.T) {
 	config := sessions()
 	config.Updates, config.K = false, 1

@@ -36,6 +36,8 @@ type updateState struct {
 type updateQueue struct {
 	queue, spaced []*traceWindow
 	nextSpaced    schemas.Time
+	// round is how many entries the round that is under way has yet to take.
+	round int
 }
 
 func (q *updateQueue) add(w *traceWindow) {
@@ -78,13 +80,19 @@ func (p *Partition) UpdatesWaiting(now schemas.Time) bool {
 	return len(p.updates.queue) > 0
 }
 
-// Update publishes provisional rankings of the traces that changed, until full
-// says to stop. The rest keep their turn.
+// UpdatesOverdue reports whether the latest Update left its round unfinished.
+func (p *Partition) UpdatesOverdue() bool { return p.updates.round > 0 }
+
+// Update publishes a round of provisional rankings, one of each trace that has
+// changed. If full says to stop, the next call goes on with the same round.
 func (p *Partition) Update(now schemas.Time, full func() bool) {
 	q := &p.updates
 	q.wake(now)
+	if q.round == 0 {
+		q.round = len(q.queue)
+	}
 	taken := 0
-	for ; taken < len(q.queue) && !full(); taken++ {
+	for ; taken < q.round && !full(); taken++ {
 		w := q.queue[taken]
 		state := &w.State.updateState
 		if state.waiting != inQueue {
@@ -106,5 +114,5 @@ func (p *Partition) Update(now schemas.Time, full func() bool) {
 		rest = slices.DeleteFunc(rest, func(w *traceWindow) bool { return w.State.waiting != inQueue })
 	}
 	clear(q.queue[:taken])
-	q.queue = rest
+	q.queue, q.round = rest, min(q.round-taken, len(rest))
 }

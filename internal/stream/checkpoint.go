@@ -15,13 +15,9 @@ const (
 	idleSave = 5 * time.Second
 	// mostUnsavedInput bounds the state that one transaction writes.
 	mostUnsavedInput = 3 * transactionBytes
-	// updateBytes bounds the provisional rankings of one commit.
-	updateBytes = 4 * transactionBytes
-	// backlogUpdateBytes takes its place once a task has not caught up for
-	// backlogAfter. They would be out of date at once, so catching up goes first.
-	// A busy live stream always has some input waiting, which is no backlog.
-	backlogUpdateBytes = transactionBytes / 4
-	backlogAfter       = time.Second
+	// updateBytes bounds the provisional rankings of one commit. A small share leaves
+	// little to go stale on its way, and lets input go first during a backlog.
+	updateBytes = transactionBytes / 4
 )
 
 // Trace implements pipeline.Sink.
@@ -59,11 +55,18 @@ func (t *partitionTask) closeDue(ctx context.Context) error {
 // flight, taking in more input is better than waiting for it.
 func (t *partitionTask) untilCommit() time.Duration {
 	wait := t.config.CommitInterval - time.Since(t.committedAt)
+	if t.hurried() {
+		wait = 0
+	}
 	if t.inFlight() {
 		return max(wait, 2*time.Millisecond)
 	}
 	return wait
 }
+
+// hurried says that updates did not fit into the commit at which they were due, and
+// that no input waits. They then follow in extra commits, which leave the interval alone.
+func (t *partitionTask) hurried() bool { return t.pipeline.UpdatesOverdue() && t.reader.Backlog() == 0 }
 
 func (t *partitionTask) progress() merge.Progress {
 	p := merge.Progress{Frontier: t.pipeline.Frontier()}
@@ -87,13 +90,12 @@ func (t *partitionTask) unsaved() bool {
 
 // commit sends results, state and the offset off as one transaction.
 func (t *partitionTask) commit() error {
-	// The interval starts once the previous commit is out of the way, or a slow
-	// one would make every batch overdue.
-	defer func() { t.committedAt = time.Now() }()
-	limit := t.open.Size() + updateBytes
-	if t.reader.Backlog() > 0 && time.Since(t.caughtUpAt) > backlogAfter {
-		limit = t.open.Size() + backlogUpdateBytes
+	if !t.hurried() {
+		// The interval starts once the previous commit is out of the way, or a slow
+		// one would make every batch overdue.
+		defer func() { t.committedAt = time.Now() }()
 	}
+	limit := t.open.Size() + updateBytes
 	t.pipeline.Update(now(), func() bool { return t.open.Size() >= limit })
 
 	t.checkpoint()

@@ -46,7 +46,6 @@ type partitionTask struct {
 	// unsavedInput is the size of the records taken in since the last commit.
 	unsavedInput   int
 	committedAt    time.Time
-	caughtUpAt     time.Time
 	savedWatermark schemas.Time
 	drained        bool
 	// allowance is the share of --max-state, as of the latest batch.
@@ -137,9 +136,6 @@ func (t *partitionTask) step(ctx context.Context) error {
 		return err
 	}
 	t.gauges.Lag.Set(float64(t.reader.Lag() + t.position - t.head.Offset))
-	if t.reader.Backlog() == 0 {
-		t.caughtUpAt = answered
-	}
 
 	caughtUp := t.reader.Lag() == 0
 	idle := t.quiet.observe(answered, caughtUp && !t.active)

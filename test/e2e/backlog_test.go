@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"slices"
+	"strconv"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -135,4 +136,35 @@ func TestAfterADrainALogIsNotFinalWhileAPartitionIsStillStarting(t *testing.T) {
 	slow.Remove()
 	p.Await("its final ranking", func() bool { return r.Outcome().Logs[1].Final })
 	expect(t, "traces", r.Outcome().Logs[1].Traces, 2)
+}
+
+func TestUpdatesThatOverflowACommitDoNotWaitForTheNextInterval(t *testing.T) {
+	t.Parallel()
+	const cases = 4000
+	r := withInput(harness.NewEmbedded(t), 1)
+	var events []event
+	for i := range cases {
+		events = append(events, hospital(strconv.Itoa(i), morning)[0])
+	}
+	r.Produce(keyed(events...)...)
+	var takenIn atomic.Bool
+	onInputFetch(r, func(p *kmsg.FetchRequestTopicPartition) { takenIn.Store(p.FetchOffset == cases) })
+	flags := []string{"--idle", "0", "--commit-interval", "1h"}
+
+	// Only the stop and the next start make a commit due.
+	p := r.Run(flags...)
+	p.Await("every event to be taken in", takenIn.Load)
+	p.Stop()
+	if published := len(r.ReadTraces()); published == 0 || published > cases/3 {
+		t.Fatalf("one commit took %d of %d updates, so the rest would not overflow another", published, cases)
+	}
+	p = r.Run(flags...)
+	p.Await("an update of every case", func() bool { return len(r.ReadTraces()) >= cases })
+	p.Stop()
+	updated := map[string]bool{}
+	traces := r.ReadTraces()
+	for _, trace := range traces {
+		updated[trace.Case] = true
+	}
+	expect(t, "updates, and their cases", []int{len(traces), len(updated)}, []int{cases, cases})
 }
