@@ -40,6 +40,11 @@ type batches struct {
 // reset drops what remains, and starts on another answer, which may be empty.
 func (b *batches) reset(data []byte, aborted []abortedTransaction) {
 	b.rest, b.aborted, b.batch = data, aborted, kmsg.RecordBatch{}
+}
+
+// finish also lets go of the memory behind the returned records, which only next may do.
+func (b *batches) finish() {
+	b.reset(nil, nil)
 	clear(b.records)
 	b.inflater.release()
 }
@@ -49,7 +54,7 @@ func (b *batches) next(p Partition, position int64) (records []*kgo.Record, next
 		// A batch opens with its offset and its length. The last one may be cut off.
 		const prefix, magicAt = 8 + 4, 16
 		if len(b.rest) < prefix || int64(len(b.rest)) < prefix+int64(binary.BigEndian.Uint32(b.rest[8:])) {
-			b.reset(nil, nil)
+			b.finish()
 			return nil, position, false, nil
 		}
 		size := prefix + int(binary.BigEndian.Uint32(b.rest[8:]))
@@ -64,7 +69,7 @@ func (b *batches) next(p Partition, position int64) (records []*kgo.Record, next
 		records, next, err = b.unpack(p, position)
 	}
 	if err != nil {
-		b.reset(nil, nil)
+		b.finish()
 	}
 	return records, next, true, err
 }

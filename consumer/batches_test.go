@@ -156,6 +156,27 @@ func TestADamagedBatchIsNotPassedOver(t *testing.T) {
 	}
 }
 
+func TestRecordsStayValidWhenTheReaderMoves(t *testing.T) {
+	readOne := func(value string) (*Reader, *kgo.Record) {
+		r := NewReader(nil, source)
+		r.batches.reset(encodeBatch(kmsg.RecordBatch{}, kgo.SnappyCompression(), []kmsg.Record{{Value: []byte(value)}}), nil)
+		records, _, err := r.Next()
+		if err != nil || len(records) != 1 {
+			t.Fatalf("got %d records, %v", len(records), err)
+		}
+		return r, records[0]
+	}
+	// The first batch sizes the buffer that readers share.
+	r, _ := readOne("zeroth")
+	r.batches.finish()
+	r, record := readOne("first")
+	r.MoveTo(9)
+	readOne("other")
+	if string(record.Value) != "first" {
+		t.Errorf("the record became %q", record.Value)
+	}
+}
+
 // FuzzBatch mends the checksum, to reach what lies behind it.
 func FuzzBatch(f *testing.F) {
 	records := []kmsg.Record{{Key: []byte("k")}, {OffsetDelta: 2, Value: []byte("v"), Headers: []kmsg.Header{{Key: "h"}}}}

@@ -44,6 +44,7 @@ type Decoder struct {
 	fingerprints []uint64
 	latestID     uint32
 	latest       *schemas.Writer
+	usual        schemas.UsualLabels
 }
 
 // Decode reads a record's value into e, and takes what it lacks from the record.
@@ -98,7 +99,7 @@ func (d *Decoder) decodeMarked(ctx context.Context, value []byte, e *schemas.Eve
 	case len(value) > 0 && value[0] < '\t':
 		return &schemas.Rejection{Reason: schemas.Malformed, Detail: "the value is neither JSON nor framed Avro; for unframed Avro use --input-format avro"}
 	}
-	return d.Events.DecodeJSON(value, e)
+	return d.Events.DecodeJSONExpecting(&d.usual, value, e)
 }
 
 func (d *Decoder) decodeConfluent(ctx context.Context, id uint32, body []byte, e *schemas.Event) error {
@@ -111,7 +112,7 @@ func (d *Decoder) decodeConfluent(ctx context.Context, id uint32, body []byte, e
 			return err
 		}
 		if writer == nil {
-			return d.Events.DecodeJSON(body, e)
+			return d.Events.DecodeJSONExpecting(&d.usual, body, e)
 		}
 		d.latestID, d.latest = id, writer
 	}

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 	"unicode/utf8"
@@ -166,7 +167,7 @@ func FuzzDecodeJSON(f *testing.F) {
 	})
 }
 
-// FuzzDecodeJSONAfterAnother holds a decoder that expects the first record's labels to a new one.
+// FuzzDecodeJSONAfterAnother holds a decoder that expects the first record's labels to one that expects none.
 func FuzzDecodeJSONAfterAnother(f *testing.F) {
 	usual := string(classifierEvent(12).AppendJSON(nil))
 	for _, change := range [][]string{{}, {`":`, `": `, `,"`, `, "`}, {"part 5", "part 55"}, {"part 5", `part\"5`}, {"part", "Stück"}, {`,"pick up part 3"`, `,,"pick up part 3"`}, {"}}", ",}}"}, {"0.08", "-0.08"}} {
@@ -176,14 +177,33 @@ func FuzzDecodeJSONAfterAnother(f *testing.F) {
 	}
 	f.Add(usual, usual[:len(usual)/2])
 	f.Fuzz(func(t *testing.T, first, second string) {
-		var primed schemas.EventDecoder
+		var d schemas.EventDecoder
+		var usual schemas.UsualLabels
 		var got, want schemas.Event
-		_ = primed.DecodeJSON([]byte(first), &got)
-		err, wantErr := primed.DecodeJSON([]byte(second), &got), new(schemas.EventDecoder).DecodeJSON([]byte(second), &want)
+		_ = d.DecodeJSONExpecting(&usual, []byte(first), &got)
+		err, wantErr := d.DecodeJSONExpecting(&usual, []byte(second), &got), d.DecodeJSON([]byte(second), &want)
 		if fmt.Sprint(got, err) != fmt.Sprint(want, wantErr) {
 			t.Fatalf("got %v, %v, want %v, %v", got, err, want, wantErr)
 		}
 	})
+}
+
+func TestGoroutinesCanShareAnEventDecoder(t *testing.T) {
+	var d schemas.EventDecoder
+	var group sync.WaitGroup
+	for _, labels := range []int{12, 33} {
+		group.Go(func() {
+			var got schemas.Event
+			want := classifierEvent(labels)
+			for range 300 {
+				if err := d.DecodeJSON(want.AppendJSON(nil), &got); err != nil || !reflect.DeepEqual(&got, want) {
+					t.Errorf("got %v, %v, want %v", got, err, want)
+					return
+				}
+			}
+		})
+	}
+	group.Wait()
 }
 
 func classifierEvent(labels int) *schemas.Event {
@@ -197,10 +217,11 @@ func classifierEvent(labels int) *schemas.Event {
 func BenchmarkDecode(b *testing.B) {
 	for _, labels := range []int{3, 33} {
 		var d schemas.EventDecoder
+		var usual schemas.UsualLabels
 		var e schemas.Event
 		asJSON, asAvro, w := classifierEvent(labels).AppendJSON(nil), classifierEvent(labels).AppendAvro(nil), writer(b, e.AvroSchema())
 		for name, decode := range map[string]func() error{
-			"json": func() error { return d.DecodeJSON(asJSON, &e) },
+			"json": func() error { return d.DecodeJSONExpecting(&usual, asJSON, &e) },
 			"avro": func() error { return d.DecodeAvro(w, asAvro, &e) },
 		} {
 			b.Run(fmt.Sprint(name, "/", labels), func(b *testing.B) {

@@ -6,16 +6,17 @@ import (
 	"github.com/toptrace/toptrace/internal/text"
 )
 
-// usualKeys holds an earlier event's labels as JSON keys, such as `"L":`. A
-// classifier repeats its labels in order, and comparing is cheaper than scanning.
-type usualKeys struct {
-	keys   []string
-	events uint8 // wraps around
+// UsualLabels holds the labels of an earlier event. A classifier repeats its
+// labels in order, and comparing is cheaper than scanning. The zero value is
+// ready, and it is not safe for concurrent use.
+type UsualLabels struct {
+	keys   []string // as in JSON, such as `"L":`
+	events uint8    // wraps around
 }
 
 // follow takes the labels of one event in 256, which keeps up with a change of
 // producer, and costs little if labels never repeat. Short events gain nothing.
-func (u *usualKeys) follow(alternatives []Alternative) {
+func (u *UsualLabels) follow(alternatives []Alternative) {
 	const few = 8
 	if u.events++; u.events != 1 {
 		return

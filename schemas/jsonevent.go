@@ -22,8 +22,6 @@ type EventDecoder struct {
 	// OnSeconds, if set, is called with each timestamp that is read as
 	// milliseconds but is a recent date in seconds.
 	OnSeconds func(value int64)
-
-	usual usualKeys
 }
 
 func (d *EventDecoder) text(data []byte) string {
@@ -67,6 +65,12 @@ func fieldNamed(name string) field {
 // DecodeJSON reads one JSON object into e. Its error is a *Rejection. The
 // event still needs a [Validator].
 func (d *EventDecoder) DecodeJSON(data []byte, e *Event) error {
+	return d.DecodeJSONExpecting(nil, data, e)
+}
+
+// DecodeJSONExpecting gives the results of DecodeJSON, and is faster on a stream
+// whose events repeat many labels in one order. It updates usual, which may be nil.
+func (d *EventDecoder) DecodeJSONExpecting(usual *UsualLabels, data []byte, e *Event) error {
 	*e = Event{Activities: e.Activities[:0], Untimed: true}
 	s := jsonScanner{text: strings.TrimPrefix(d.text(data), "\ufeff")}
 	if !s.take('{') {
@@ -81,7 +85,7 @@ func (d *EventDecoder) DecodeJSON(data []byte, e *Event) error {
 		}
 		seen |= f
 		if !s.word("null") {
-			d.jsonField(&s, f, name, e)
+			d.jsonField(&s, f, name, usual, e)
 		}
 	}
 	if s.peek(); s.at < len(s.text) {
@@ -90,7 +94,7 @@ func (d *EventDecoder) DecodeJSON(data []byte, e *Event) error {
 	return s.err
 }
 
-func (d *EventDecoder) jsonField(s *jsonScanner, f field, name string, e *Event) {
+func (d *EventDecoder) jsonField(s *jsonScanner, f field, name string, usual *UsualLabels, e *Event) {
 	switch f {
 	case fieldID:
 		e.ID = s.textOrNumber(name)
@@ -99,8 +103,12 @@ func (d *EventDecoder) jsonField(s *jsonScanner, f field, name string, e *Event)
 	case fieldActivity:
 		e.Activity = s.textOrNumber(name)
 	case fieldActivities:
-		e.Activities = s.appendAlternatives(e.Activities, d.usual.keys)
-		d.usual.follow(e.Activities)
+		if usual == nil {
+			e.Activities = s.appendAlternatives(e.Activities, nil)
+			break
+		}
+		e.Activities = s.appendAlternatives(e.Activities, usual.keys)
+		usual.follow(e.Activities)
 	case fieldTimestamp:
 		if text := s.textOrNumber(name); s.err == nil {
 			var err error
