@@ -32,6 +32,11 @@ func (r *rig) measureManyCases(ctx context.Context) error {
 			return err
 		}
 	}
+	if r.CPUProfile {
+		if err := r.withPass(ctx, roomy(restoring), held, func(p *pass) error { return p.profileRestore(ctx) }); err != nil {
+			return err
+		}
+	}
 	if err := r.deleteTopics(ctx, held.topic); err != nil {
 		return err
 	}
@@ -73,11 +78,7 @@ func (p *pass) measureRestore(ctx context.Context) error {
 	p.figures.add(p.in.name, processing,
 		reading{elapsed, done.at.Sub(p.process.started).Seconds()}, reading{heapPerCase, before / float64(p.in.slots)})
 
-	p.process.end(syscall.SIGKILL)
-	if err := p.program.start(ctx, p); err != nil {
-		return err
-	}
-	if err := p.awaitReady(ctx); err != nil {
+	if err := p.restart(ctx, "/readyz"); err != nil {
 		return err
 	}
 	seconds := time.Since(p.process.started).Seconds()
@@ -93,9 +94,14 @@ func (p *pass) measureRestore(ctx context.Context) error {
 	return nil
 }
 
-func (p *pass) awaitReady(ctx context.Context) error {
+// restart kills toptrace, starts it again, and waits until a route answers.
+func (p *pass) restart(ctx context.Context, route string) error {
+	p.process.end(syscall.SIGKILL)
+	if err := p.program.start(ctx, p); err != nil {
+		return err
+	}
 	for {
-		_, notReady := p.get(ctx, "/readyz")
+		_, notReady := p.get(ctx, route)
 		if err := errors.Join(ctx.Err(), p.process.alive()); err != nil || notReady == nil {
 			return err
 		}

@@ -33,6 +33,17 @@ func (p *pass) profileLive(ctx context.Context, rate float64) error {
 	return errors.Join(p.saveProfiles(ctx, p.program.name+" live"), sender.Wait())
 }
 
+// profileRestore covers the whole restore only if --measure is as long.
+func (p *pass) profileRestore(ctx context.Context) error {
+	if _, err := p.reach(ctx, p.in.events); err != nil {
+		return err
+	}
+	if err := p.restart(ctx, "/healthz"); err != nil {
+		return err
+	}
+	return p.saveProfiles(ctx, p.program.name)
+}
+
 // saveProfiles saves a CPU profile of the next stretch, and the heap at its end.
 func (p *pass) saveProfiles(ctx context.Context, subject string) error {
 	name := strings.NewReplacer(", ", "-", " ", "-").Replace(p.in.name + " " + subject)
